@@ -1,0 +1,35 @@
+cmake_minimum_required(VERSION 3.25)
+project(popc VERSION 0.1.0 LANGUAGES C CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+# The hot loops are generated at run time; -O3 would only lengthen the build.
+string(REPLACE -O3 -O2 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+
+option(POPC_WERROR "Treat compiler warnings as errors" OFF)
+option(POPC_TESTS "Build the tests" ON)
+
+include(cmake/dependencies.cmake)
+
+# What all of our own code is compiled with. Designated initialisers leave fields at their defaults on purpose.
+add_library(popc_settings INTERFACE)
+target_include_directories(popc_settings INTERFACE ${PROJECT_SOURCE_DIR})
+target_compile_options(popc_settings INTERFACE
+  -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${POPC_WERROR}>:-Werror>)
+target_link_libraries(popc_settings INTERFACE fmt::fmt Boost::headers)
+
+add_subdirectory(grammar)
+add_subdirectory(compiler)
+add_subdirectory(runtime)
+add_subdirectory(cli)
+
+if(POPC_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

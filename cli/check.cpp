@@ -1,0 +1,32 @@
+#include <fmt/format.h>
+
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "cli/equations.h"
+#include "cli/json.h"
+#include "cli/load.h"
+#include "runtime/methods/registry.h"
+#include "runtime/simulation.h"
+
+namespace popc::cli {
+
+int checkCommand(const Request& request) {
+  const Model model = loadModel(request);
+  const Problem problem = makeProblem(model, optionsWithAnyLength(request, model));
+  Simulation(model).method(request.options);
+  Diagnostics warnings = model.advice;
+  tidy(warnings);
+
+  const auto lines = equations(problem);
+  const auto fitting = methodsThatFit(problem);
+  if (request.format == Format::json) {
+    Json document = newDocument();
+    document.update({{"equations", lines}, {"methods", fitting}, {"warnings", toJson(warnings)}});
+    print(toText(document));
+  } else {
+    print(fmt::format("{}\nMethods that fit: {}\n", fmt::join(lines, "\n"), fmt::join(fitting, ", ")));
+  }
+  return report(warnings);
+}
+
+}  // namespace popc::cli

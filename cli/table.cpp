@@ -1,0 +1,40 @@
+#include "cli/table.h"
+
+#include <algorithm>
+
+#include "compiler/diagnostics/text.h"
+
+namespace popc::cli {
+
+std::string aligned(const Table& table, Align align) {
+  std::vector<std::size_t> widths(table.front().size());
+  for (const auto& row : table) {
+    for (std::size_t c = 0; c < row.size(); ++c) widths[c] = std::max(widths[c], characters(row[c]).size());
+  }
+  std::string text;
+  for (const auto& row : table) {
+    for (std::size_t c = 0; c < row.size(); ++c) {
+      const std::string padding(widths[c] - characters(row[c]).size(), ' ');
+      text += (align == Align::left ? row[c] + padding : padding + row[c]) + "  ";
+    }
+    text.erase(text.find_last_not_of(' ') + 1);
+    text += '\n';
+  }
+  return text;
+}
+
+std::string commaSeparated(const Table& table) {
+  std::string text;
+  for (const auto& row : table) {
+    for (const std::string& cell : row) {
+      const bool quoted = cell.find_first_of(",\"\n") != std::string::npos;
+      if (quoted) text += '"';
+      for (const char c : cell) text.append(c == '"' ? 2 : 1, c);
+      text += quoted ? "\"," : ",";
+    }
+    text.back() = '\n';
+  }
+  return text;
+}
+
+}  // namespace popc::cli

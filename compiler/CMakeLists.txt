@@ -1,0 +1,23 @@
+set(manual ${PROJECT_SOURCE_DIR}/docs/diagnostics.md)
+file(READ ${manual} manual_text)
+file(CONFIGURE OUTPUT embedded/diagnostics_manual.inc CONTENT "R\"manual(@manual_text@)manual\"\n" @ONLY)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${manual})
+
+# Only these two see the headers of ANTLR and LLVM.
+file(GLOB syntax_sources CONFIGURE_DEPENDS syntax/*.cpp)
+add_library(popc_syntax OBJECT ${syntax_sources})
+target_link_libraries(popc_syntax PRIVATE popc_settings popc_grammar)
+
+file(GLOB jit_sources CONFIGURE_DEPENDS jit/*.cpp)
+add_library(popc_jit OBJECT ${jit_sources})
+target_include_directories(popc_jit SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
+target_link_libraries(popc_jit PRIVATE popc_settings)
+
+file(GLOB sources CONFIGURE_DEPENDS diagnostics/*.cpp ir/*.cpp passes/*.cpp semantics/*.cpp)
+add_library(popc_compiler STATIC ${sources} $<TARGET_OBJECTS:popc_syntax> $<TARGET_OBJECTS:popc_jit>)
+target_include_directories(popc_compiler SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/embedded)
+# Only generated code calls SLEEF, so the linker must be told to keep it.
+target_link_libraries(popc_compiler
+  PUBLIC popc_settings
+  PRIVATE $<LINK_ONLY:popc_grammar> ${POPC_LLVM_LIBRARIES}
+          "-Wl,--push-state,--no-as-needed,${SLEEF_LIBRARY},--pop-state")

@@ -1,0 +1,87 @@
+#include "compiler/ir/interpreter.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "compiler/ir/known_integral.h"
+#include "compiler/ir/traverse.h"
+
+namespace popc::ir {
+
+Interpreter::Interpreter(const Exprs& roots, Expr variable) : values_(1) {
+  std::unordered_map<Expr, std::uint32_t> registers;
+  for (const Expr node : postorder(roots, [&](Expr e) { return e == variable; })) {
+    const auto target = static_cast<std::uint32_t>(values_.size());
+    registers[node] = node == variable ? 0 : target;
+    values_.push_back(node->value);
+    if (node == variable || node->op == Op::constant) continue;
+    std::vector<std::uint32_t> operands;
+    for (const Expr operand : node->operands) operands.push_back(registers.at(operand));
+    Instruction& instruction = instructions_.emplace_back(Instruction{node->op, target, node->index});
+    if (node->op == Op::quadrature) {
+      instruction.index = static_cast<std::uint32_t>(quadratures_.size());
+      quadratures_.push_back({std::make_shared<KnownIntegral>(node), operands, std::vector<double>(operands.size())});
+    } else {
+      std::ranges::copy(operands, instruction.operands.begin());
+    }
+  }
+  for (const Expr root : roots) roots_.push_back(registers.at(root));
+  for (const double value : values_) bounds_.push_back({value, value});
+}
+
+double Interpreter::integrate(Quadrature& quadrature) {
+  std::ranges::transform(quadrature.operands, quadrature.values.begin(), [&](auto r) { return values_[r]; });
+  return (*quadrature.integral)(quadrature.values.data());
+}
+
+void Interpreter::run(const Frame& frame, std::size_t cell) {
+  for (const auto& [op, target, index, operands] : instructions_) {
+    double& result = values_[target];
+    if (op == Op::scalar || op == Op::argument) {
+      result = frame.scalars[index];
+    } else if (op == Op::element) {
+      result = frame.arrays[index][cell];
+    } else if (op == Op::quadrature) {
+      result = integrate(quadratures_[index]);
+    } else {
+      result = apply(op, values_[operands[0]], values_[operands[1]], values_[operands[2]]);
+    }
+  }
+}
+
+double Interpreter::runAt(const Frame& frame, double variable) {
+  values_[0] = variable;
+  run(frame);
+  return (*this)[0];
+}
+
+Interval Interpreter::enclose(const Frame& frame, Interval variable) {
+  bounds_[0] = variable;
+  for (const auto& [op, target, index, operands] : instructions_) {
+    Interval& result = bounds_[target];
+    if (isLeaf(op)) {
+      const double value = op == Op::element ? frame.arrays[index][0] : frame.scalars[index];
+      result = {value, value};
+    } else if (op == Op::quadrature) {
+      // Taken to be monotone, as the integral of a rate is.
+      for (const auto r : quadratures_[index].operands) values_[r] = bounds_[r].lo;
+      const double first = integrate(quadratures_[index]);
+      for (const auto r : quadratures_[index].operands) values_[r] = bounds_[r].hi;
+      const double last = integrate(quadratures_[index]);
+      result = {std::min(first, last), std::max(first, last)};
+    } else if (op == Op::multiply && operands[0] == operands[1]) {
+      result = ir::enclose(Op::power, bounds_[operands[0]], {2, 2}, {});
+    } else {
+      result = ir::enclose(op, bounds_[operands[0]], bounds_[operands[1]], bounds_[operands[2]]);
+    }
+  }
+  return bounds_[roots_[0]];
+}
+
+double evaluate(Expr expression, const Frame& frame, std::size_t cell) {
+  Interpreter interpreter({expression});
+  interpreter.run(frame, cell);
+  return interpreter[0];
+}
+
+}  // namespace popc::ir

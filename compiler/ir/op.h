@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+namespace popc::ir {
+
+enum class Op : std::uint8_t {
+  constant,
+  scalar,    ///< Frame::scalars[index]
+  element,   ///< Frame::arrays[index][cell]
+  argument,  ///< inside the body of a quadrature: 0 is its variable, the rest are its captured operands
+  field,     ///< array `index` read at a position; exists only while a model is being lowered
+  integral,  ///< of densities: number `index`, on its limits and captured values; likewise
+  negate,
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  minimum,  ///< NaN if either operand is, so that a fault cannot hide
+  maximum,
+  less,
+  lessEqual,
+  equal,
+  notEqual,
+  select,
+  abs,
+  floor,
+  sqrt,
+  exp,
+  expm1,
+  log,
+  log1p,
+  log10,
+  sin,
+  cos,
+  tan,
+  atan,
+  sinh,
+  cosh,
+  tanh,
+  erf,
+  erfc,
+  gamma,
+  lgamma,
+  digamma,
+  quadrature,  ///< integral of a known function, node `index`, from operand 0 to operand 1
+};
+
+std::string_view name(Op op);
+
+/// The meaning of each arithmetic operation. Operands that it does not have are ignored.
+double apply(Op op, double a, double b, double c);
+
+inline bool isLeaf(Op op) { return op <= Op::argument; }
+inline bool isComparison(Op op) { return op >= Op::less && op <= Op::notEqual; }
+inline bool isTranscendental(Op op) { return op == Op::power || (op >= Op::exp && op <= Op::digamma); }
+
+}  // namespace popc::ir

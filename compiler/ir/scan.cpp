@@ -1,0 +1,180 @@
+#include "compiler/ir/scan.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <unordered_set>
+
+#include "compiler/diagnostics/diagnostic.h"
+#include "compiler/ir/traverse.h"
+
+namespace popc::ir {
+namespace {
+
+constexpr std::size_t mostPoints = 2'000'000;
+
+void add(std::vector<double>& points, double point) {
+  if (points.size() == mostPoints) {
+    throw Failure({Code::tooComplex,
+                   {},
+                   "a rate switches or oscillates millions of times in the range asked for",
+                   "shorten the run, or replace that term by its average"});
+  }
+  points.push_back(point);
+}
+
+/// Sorts, and merges points that differ only by rounding.
+void tidy(std::vector<double>& points) {
+  std::ranges::sort(points);
+  const auto repeats = std::ranges::unique(points, [](double a, double b) { return b - a <= 4e-15 * std::abs(a); });
+  points.erase(repeats.begin(), repeats.end());
+}
+
+/// Of two neighbouring doubles, the one that a person would have written.
+double rounder(double a, double b) {
+  const auto miss = [](double x) { return std::abs(x - std::round(x * 1e9) / 1e9); };
+  return miss(a) < miss(b) ? a : b;
+}
+
+void findChanges(Interpreter& decide, const Frame& frame, Interval range, std::vector<double>& points) {
+  // Bounds stay loose where both sides of a comparison touch or agree. There the search gives up resolution
+  // instead of time: pieces narrower than `finest` are judged by their ends.
+  constexpr int patience = 2000;
+  const double initialFinest = 1e-13 * std::min(range.hi - range.lo, 1.0);
+  double finest = initialFinest;
+  int fruitless = 0;
+  std::vector<Interval> pending{range};
+  while (!pending.empty()) {
+    const auto [lo, hi] = pending.back();
+    pending.pop_back();
+    if (decide.enclose(frame, {lo, hi}).isPoint()) {
+      if (hi - lo > 8 * finest) finest = std::max(initialFinest, finest / 2);
+      continue;
+    }
+    if (++fruitless % patience == 0) finest = std::min(16 * finest, (range.hi - range.lo) / patience);
+    const double middle = std::midpoint(lo, hi);
+    const bool divisible = lo < middle && middle < hi && hi - lo > 1e-200;
+    if (!divisible || hi - lo < finest) {
+      const double first = decide.runAt(frame, lo);
+      const double last = decide.runAt(frame, hi);
+      if (!std::islessgreater(first, last)) continue;
+      if (!divisible) {
+        add(points, rounder(lo, hi));
+        fruitless = 0;
+        continue;
+      }
+    }
+    pending.push_back({middle, hi});
+    pending.push_back({lo, middle});
+  }
+}
+
+/// Whether samples give a fair picture of the curve. `scale` is the largest magnitude seen so far.
+bool isPlain(Interpreter& curve, const Frame& frame, Interval piece, double& scale) {
+  constexpr int gaps = 8;
+  double previous = curve.runAt(frame, piece.lo);
+  Interval seen{previous, previous};
+  double steepest = 0;
+  for (int i = 1; i <= gaps && std::isfinite(previous); ++i) {
+    const double value = curve.runAt(frame, std::lerp(piece.lo, piece.hi, double(i) / gaps));
+    seen = {std::min(seen.lo, value), std::max(seen.hi, value)};
+    steepest = std::max(steepest, std::abs(value - previous));
+    previous = value;
+  }
+  // A pole is felt from afar, and a NaN belongs to a branch that is not taken or is reported later.
+  if (!std::isfinite(previous)) return true;
+  const double size = std::max(std::abs(seen.lo), std::abs(seen.hi));
+  const double spread = seen.hi - seen.lo;
+  scale = std::max(scale, size);
+  const double negligible = 1e-14 * scale;
+  const Interval bounds = curve.enclose(frame, piece);
+  const bool hidden = std::max(bounds.hi - seen.hi, seen.lo - bounds.lo) > std::max({spread, size / 4, negligible});
+  const bool steep = steepest > scale / 2 || (steepest > 0.9 * spread && spread > std::max(negligible, 1e-6 * size));
+  return !hidden && !steep;
+}
+
+void findFeatures(Interpreter& curve, const Frame& frame, Interval range, std::vector<double>& points) {
+  constexpr int deepest = 36;
+  double scale = 0;
+  // The first pass only learns the scale, against which the tails of a peak are negligible.
+  for (const bool record : {false, true}) {
+    std::vector<double> cuts;
+    std::vector<std::pair<Interval, int>> pending{{range, 0}};
+    while (!pending.empty()) {
+      const auto [piece, depth] = pending.back();
+      pending.pop_back();
+      if (depth == deepest || isPlain(curve, frame, piece, scale)) continue;
+      const double middle = std::midpoint(piece.lo, piece.hi);
+      add(cuts, middle);
+      pending.push_back({{middle, piece.hi}, depth + 1});
+      pending.push_back({{piece.lo, middle}, depth + 1});
+    }
+    if (cuts.empty()) return;
+    if (record) points.insert(points.end(), cuts.begin(), cuts.end());
+  }
+}
+
+}  // namespace
+
+Expr decision(Expr node) {
+  switch (node->op) {
+    case Op::less:
+    case Op::lessEqual:
+    case Op::floor:
+      return node;
+    case Op::minimum:
+    case Op::maximum:
+      return call(Op::less, node[0], node[1]);
+    case Op::abs:
+      return call(Op::less, node[0], 0.0);
+    default:
+      return {};
+  }
+}
+
+Scanner::Scanner(const Exprs& roots, Expr variable) {
+  std::unordered_set<Expr> varying{variable};
+  std::unordered_set<Expr> foreign;
+  for (const Expr node : postorder(roots)) {
+    const auto reads = [&](const auto& set) {
+      return std::ranges::any_of(node->operands, [&](Expr operand) { return set.contains(operand); });
+    };
+    if (reads(foreign) || (isLeaf(node->op) && node != variable && !node.dependsOnlyOn(on::parameters))) {
+      foreign.insert(node);
+    } else if (reads(varying)) {
+      varying.insert(node);
+      if (const Expr test = decision(node)) decisions_.emplace_back(Exprs{test}, variable);
+      if (isTranscendental(node->op) || (node->op == Op::divide && varying.contains(node[1]))) {
+        curves_.emplace_back(Exprs{node}, variable);
+      }
+    }
+  }
+}
+
+std::vector<double> Scanner::breaks(const Frame& frame, Interval range) {
+  std::vector<double> points;
+  for (Interpreter& decide : decisions_) findChanges(decide, frame, range, points);
+  tidy(points);
+  const auto near = [&](double x, double end) { return std::abs(x - end) <= 4e-15 * std::abs(end) + 1e-100; };
+  std::erase_if(points, [&](double x) { return near(x, range.lo) || near(x, range.hi); });
+  return points;
+}
+
+std::vector<double> Scanner::pieces(const Frame& frame, Interval range) {
+  std::vector<double> borders = breaks(frame, range);
+  borders.insert(borders.begin(), range.lo);
+  borders.push_back(range.hi);
+  std::vector<double> points = borders;
+  for (std::size_t i = 0; i + 1 < borders.size(); ++i) {
+    // Stay clear of the breaks themselves, where the other branch may apply.
+    const auto margin = [&](std::size_t k) {
+      return k == 0 || k + 1 == borders.size() ? 0 : 1e-14 * std::abs(borders[k]);
+    };
+    const Interval between{borders[i] + margin(i), borders[i + 1] - margin(i + 1)};
+    for (Interpreter& curve : curves_) findFeatures(curve, frame, between, points);
+  }
+  tidy(points);
+  return points;
+}
+
+}  // namespace popc::ir

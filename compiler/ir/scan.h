@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "compiler/ir/interpreter.h"
+
+namespace popc::ir {
+
+/// Where an operation changes branch, as a value that changes only there; empty for smooth operations.
+Expr decision(Expr node);
+
+/// Finds what a solver must not step over, in those parts of some expressions that depend on one variable and
+/// on parameters alone. It bisects with interval arithmetic, so a feature cannot hide between samples.
+class Scanner {
+ public:
+  Scanner(const Exprs& roots, Expr variable);
+
+  /// The points strictly inside the finite range where a branch changes, in order.
+  std::vector<double> breaks(const Frame& frame, Interval range);
+
+  /// Cuts the range, ends included, into pieces on which a few samples show every peak and steep flank.
+  std::vector<double> pieces(const Frame& frame, Interval range);
+
+  bool hasDecisions() const { return !decisions_.empty(); }
+
+ private:
+  std::vector<Interpreter> decisions_;
+  std::vector<Interpreter> curves_;
+};
+
+}  // namespace popc::ir

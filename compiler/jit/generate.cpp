@@ -1,0 +1,210 @@
+#include "compiler/jit/generate.h"
+
+#include <algorithm>
+
+#include "compiler/ir/traverse.h"
+
+namespace popc::jit {
+namespace {
+
+using ir::Expr;
+using ir::Op;
+using llvm::Value;
+using Values = std::unordered_map<Expr, Value*>;
+
+bool isUniform(Expr e) { return !e.dependsOn(ir::on::cell); }
+
+/// A light loop waits on its running sums, so it gets several vectors of each.
+unsigned vectorsPerPass(const ir::Kernel& kernel) {
+  const ir::Exprs varying = ir::collect(kernel.loopValues(), std::not_fn(isUniform));
+  const bool calls =
+      std::ranges::any_of(varying, [](Expr e) { return isTranscendental(e->op) || e->op == Op::quadrature; });
+  return !calls && varying.size() <= 16 && !kernel.sums.empty() ? 2 : 1;
+}
+
+class Generator {
+ public:
+  Generator(llvm::Function& function, const ir::Kernel& kernel, const Target& target, Callbacks& callbacks)
+      : function_(function),
+        kernel_(kernel),
+        builder_(block("entry")),
+        operations_(builder_, target, callbacks),
+        width_(target.lanes * vectorsPerPass(kernel)),
+        vector_(llvm::FixedVectorType::get(builder_.getDoubleTy(), width_)) {
+    // Contraction is allowed, but nothing that assumes finite numbers: NaN must reach the checks.
+    llvm::FastMathFlags flags;
+    flags.setAllowContract();
+    builder_.setFastMathFlags(flags);
+  }
+
+  void run() {
+    if (!kernel_.loopValues().empty()) loop();
+    const Values values = uniformValues(kernel_.afterValues());
+    for (const auto& [target, value] : kernel_.after) builder_.CreateStore(values.at(value), scalarAddress(target));
+    builder_.CreateRetVoid();
+  }
+
+ private:
+  llvm::BasicBlock* block(const char* name) {
+    return llvm::BasicBlock::Create(function_.getContext(), name, &function_);
+  }
+
+  Value* scalarAddress(Expr scalar) {
+    return builder_.CreateConstGEP1_64(builder_.getDoubleTy(), function_.getArg(0), scalar->index);
+  }
+
+  Value* operation(Expr node, const Values& values) {
+    std::vector<Value*> operands;
+    for (const Expr operand : node->operands) operands.push_back(values.at(operand));
+    return operations_.emit(node, operands);
+  }
+
+  Values uniformValues(const ir::Exprs& roots) {
+    Values values;
+    for (const Expr node : ir::collect(roots, isUniform)) {
+      if (node->op == Op::constant) {
+        values[node] = llvm::ConstantFP::get(builder_.getDoubleTy(), node->value);
+      } else if (node->op == Op::scalar) {
+        values[node] = builder_.CreateLoad(builder_.getDoubleTy(), scalarAddress(node), node.graph().nameOf(node));
+      } else {
+        values[node] = operation(node, values);
+      }
+    }
+    return values;
+  }
+
+  /// Everything that is the same in all cells: array addresses, and uniform values spread over the lanes.
+  void prologue() {
+    const ir::Exprs roots = kernel_.loopValues();
+    const Values uniform = uniformValues(roots);
+    ir::Exprs arrays = ir::collect(roots, [](Expr e) { return e->op == Op::element; });
+    for (const auto& store : kernel_.stores) arrays.push_back(store.target);
+    for (const Expr array : arrays) {
+      Value* slot = builder_.CreateConstGEP1_64(builder_.getPtrTy(), function_.getArg(1), array->index);
+      arrays_[array] = builder_.CreateLoad(builder_.getPtrTy(), slot, array.graph().nameOf(array));
+    }
+    for (const Expr node : ir::collectOutermost(roots, isUniform)) {
+      spread_[node] = builder_.CreateVectorSplat(width_, uniform.at(node));
+    }
+  }
+
+  /// One vector of cells from `cell` on; only the lanes in `mask`, if there is one. Returns the running results.
+  std::vector<Value*> body(Value* cell, Value* mask, std::vector<Value*> running) {
+    const llvm::Align align(alignof(double));
+    Value* zero = llvm::Constant::getNullValue(vector_);
+    const auto address = [&](Expr array) {
+      return builder_.CreateGEP(builder_.getDoubleTy(), arrays_.at(array), cell);
+    };
+    Values values = spread_;
+    for (const Expr node : ir::postorder(kernel_.loopValues(), isUniform)) {
+      if (isUniform(node)) continue;
+      if (node->op != Op::element) {
+        values[node] = operation(node, values);
+      } else if (mask == nullptr) {
+        values[node] = builder_.CreateAlignedLoad(vector_, address(node), align);
+      } else {
+        values[node] = builder_.CreateMaskedLoad(vector_, address(node), align, mask, zero);
+      }
+    }
+    for (const auto& [array, value] : kernel_.stores) {
+      if (mask == nullptr) {
+        builder_.CreateAlignedStore(values.at(value), address(array), align);
+      } else {
+        builder_.CreateMaskedStore(values.at(value), address(array), align, mask);
+      }
+    }
+    const auto live = [&](Expr e) {
+      return mask == nullptr ? values.at(e) : builder_.CreateSelect(mask, values.at(e), zero);
+    };
+    auto next = running.begin();
+    for (const auto& sum : kernel_.sums) *next = builder_.CreateFAdd(*next, live(sum.value)), ++next;
+    for (const auto& largest : kernel_.maxima) *next = operations_.maximum(*next, live(largest.value)), ++next;
+    return running;
+  }
+
+  std::vector<llvm::PHINode*> joins(const std::vector<Value*>& values, llvm::BasicBlock* from) {
+    std::vector<llvm::PHINode*> made;
+    for (Value* value : values) {
+      made.push_back(builder_.CreatePHI(value->getType(), 2));
+      made.back()->addIncoming(value, from);
+    }
+    return made;
+  }
+
+  void loop() {
+    prologue();
+    llvm::BasicBlock* entry = builder_.GetInsertBlock();
+    llvm::BasicBlock* test = block("test");
+    llvm::BasicBlock* whole = block("whole");
+    llvm::BasicBlock* rest = block("rest");
+    builder_.CreateBr(test);
+
+    builder_.SetInsertPoint(test);
+    llvm::PHINode* cell = joins({function_.getArg(2)}, entry).front();
+    const auto results =
+        joins({kernel_.sums.size() + kernel_.maxima.size(), llvm::Constant::getNullValue(vector_)}, entry);
+    const std::vector<Value*> running(results.begin(), results.end());
+    Value* nextCell = builder_.CreateAdd(cell, builder_.getInt64(width_));
+    // The last vector always goes through the masked copy of the body, which then is never run for nothing.
+    builder_.CreateCondBr(builder_.CreateICmpULT(nextCell, function_.getArg(3)), whole, rest);
+
+    builder_.SetInsertPoint(whole);
+    const auto updated = body(cell, nullptr, running);
+    cell->addIncoming(nextCell, whole);
+    for (std::size_t i = 0; i < results.size(); ++i) results[i]->addIncoming(updated[i], whole);
+    builder_.CreateBr(test);
+
+    builder_.SetInsertPoint(rest);
+    Value* left = builder_.CreateVectorSplat(width_, builder_.CreateSub(function_.getArg(3), cell));
+    storeResults(body(cell, builder_.CreateICmpSLT(builder_.CreateStepVector(left->getType()), left), running));
+  }
+
+  void storeResults(const std::vector<Value*>& vectors) {
+    auto next = vectors.begin();
+    for (const auto& sum : kernel_.sums) {
+      auto* total = builder_.CreateFAddReduce(llvm::ConstantFP::getNegativeZero(builder_.getDoubleTy()), *next++);
+      total->setHasAllowReassoc(true);
+      builder_.CreateStore(total, scalarAddress(sum.target));
+    }
+    for (const auto& largest : kernel_.maxima) {
+      Value* result = builder_.CreateExtractElement(*next, std::uint64_t{0});
+      for (unsigned lane = 1; lane < width_; ++lane) {
+        result = operations_.maximum(result, builder_.CreateExtractElement(*next, lane));
+      }
+      builder_.CreateStore(result, scalarAddress(largest.target));
+      ++next;
+    }
+  }
+
+  llvm::Function& function_;
+  const ir::Kernel& kernel_;
+  llvm::IRBuilder<> builder_;
+  Operations operations_;
+  unsigned width_;
+  llvm::Type* vector_;
+  Values arrays_;
+  Values spread_;
+};
+
+}  // namespace
+
+std::unique_ptr<llvm::Module> generate(llvm::LLVMContext& context, const ir::Kernel& kernel, const std::string& symbol,
+                                       const Target& target, Callbacks& callbacks) {
+  auto module = std::make_unique<llvm::Module>(kernel.name, context);
+  llvm::Type* pointer = llvm::PointerType::getUnqual(context);
+  llvm::Type* index = llvm::Type::getInt64Ty(context);
+  auto* type = llvm::FunctionType::get(llvm::Type::getVoidTy(context), {pointer, pointer, index, index}, false);
+  auto* function = llvm::Function::Create(type, llvm::Function::ExternalLinkage, symbol, *module);
+  function->setDoesNotThrow();
+  // Without these LLVM splits 512-bit vectors in two, and passes them to SLEEF in the wrong registers.
+  function->addFnAttr("min-legal-vector-width", std::to_string(64 * target.lanes));
+  function->addFnAttr("prefer-vector-width", std::to_string(64 * target.lanes));
+  if (!target.processor.empty()) {
+    function->addFnAttr("target-cpu", target.processor);
+    function->addFnAttr("target-features", "");
+  }
+  Generator(*function, kernel, target, callbacks).run();
+  return module;
+}
+
+}  // namespace popc::jit

@@ -1,0 +1,39 @@
+#include "compiler/jit/program.h"
+
+namespace popc::jit {
+
+Program::Id Program::add(ir::Kernel kernel) {
+  parts_.kernels.push_back(std::move(kernel));
+  return parts_.kernels.size() - 1;
+}
+
+void Program::specialise(passes::Cells cells) {
+  parts_ = passes::specialise(std::move(parts_.kernels), cells);
+  compiled_.resize(parts_.kernels.size());
+}
+
+void Program::setConstants(ir::Frame& frame) const { interpret({.after = parts_.constants}, frame, 0, 0); }
+
+Tables Program::makeTables(ir::Frame& frame, std::size_t cells) const {
+  Tables tables(parts_.tables.size(), std::vector<double>(cells));
+  for (std::size_t i = 0; i < tables.size(); ++i) frame.bind(parts_.tables[i].target, tables[i].data());
+  interpret({.stores = parts_.tables}, frame, 0, cells);
+  return tables;
+}
+
+std::string Program::show(Stage stage) const {
+  std::string text;
+  if (stage == Stage::ir) {
+    if (!parts_.constants.empty()) text += "once per set of parameters\n" + print(parts_.constants) + '\n';
+    if (!parts_.tables.empty()) text += "once per grid\n" + print(parts_.tables) + '\n';
+  }
+  for (const ir::Kernel& kernel : parts_.kernels) {
+    if (stage == Stage::ir) text += print(kernel);
+    if (stage == Stage::llvm) text += llvmText(kernel);
+    if (stage == Stage::assembly) text += assemblyText(kernel);
+    text += '\n';
+  }
+  return text;
+}
+
+}  // namespace popc::jit

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "compiler/jit/jit.h"
+#include "compiler/passes/specialise.h"
+
+namespace popc::jit {
+
+enum class Stage : std::uint8_t { ir, llvm, assembly };
+
+/// The memory of a program's tables.
+using Tables = std::vector<std::vector<double>>;
+
+/// The kernels of one method on one model. They are specialised together, and each is compiled on first use.
+/// All values live in the caller's frame, so one program serves any parameters and any grid.
+class Program {
+ public:
+  using Id = std::size_t;
+
+  Id add(ir::Kernel kernel);
+  /// Call once, after the last add().
+  void specialise(passes::Cells cells);
+
+  /// Computes the constants, once the frame holds all that depends on parameters alone.
+  void setConstants(ir::Frame& frame) const;
+  /// Computes the tables and binds them, once the frame also holds the grid. They last as long as the result.
+  [[nodiscard]] Tables makeTables(ir::Frame& frame, std::size_t cells) const;
+
+  void run(Id kernel, ir::Frame& frame, std::size_t begin = 0, std::size_t end = 0) {
+    if (!compiled_[kernel]) compiled_[kernel] = CompiledKernel(parts_.kernels[kernel]);
+    compiled_[kernel](frame, begin, end);
+  }
+
+  std::string show(Stage stage) const;
+
+ private:
+  passes::Specialised parts_;
+  std::vector<CompiledKernel> compiled_;
+};
+
+}  // namespace popc::jit

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+
+#include "compiler/syntax/ast.h"
+
+namespace popc::syntax {
+
+/// The expression in .pop notation, with the parentheses that its structure needs.
+std::string print(const ast::Expression& expression);
+
+/// The same, in parentheses unless it can stand as a factor of a product.
+std::string printFactor(const ast::Expression& expression);
+
+/// The syntax tree, one node on each line.
+std::string printTree(const ast::File& file);
+
+}  // namespace popc::syntax

@@ -1,0 +1,13 @@
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/PopLexer.cpp ${CMAKE_CURRENT_BINARY_DIR}/PopParser.cpp)
+add_custom_command(
+  OUTPUT ${generated} ${CMAKE_CURRENT_BINARY_DIR}/PopLexer.h ${CMAKE_CURRENT_BINARY_DIR}/PopParser.h
+  COMMAND ${ANTLR4_TOOL} -Dlanguage=Cpp -Werror -no-listener -package popc -o ${CMAKE_CURRENT_BINARY_DIR} Pop.g4
+  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+  DEPENDS Pop.g4)
+
+add_library(popc_grammar STATIC ${generated})
+# The generator writes u8"" literals, whose type changed in C++20.
+set_target_properties(popc_grammar PROPERTIES CXX_STANDARD 17)
+target_compile_options(popc_grammar PRIVATE -w)
+target_include_directories(popc_grammar SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR} ${ANTLR4_INCLUDE})
+target_link_libraries(popc_grammar PUBLIC ${ANTLR4_LIBRARY})

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+
+#include "compiler/semantics/model.h"
+
+// Kernels do not test their values. Once a result is not finite, these find the expression to blame.
+namespace popc {
+
+/// The operation in `formula` that first turns finite values into NaN or infinity, in one of the first `cells` cells
+/// of the frame's arrays. Empty if the formula is finite, or only passes on what it was given.
+std::optional<Diagnostic> findFault(const Model& model, const Formula& formula, const ir::Frame& frame,
+                                    std::size_t cells = 1);
+
+/// Looks through the integrands and rates, where `cells` holds the length of each axis's arrays, and throws what it
+/// finds.
+void throwIfFaulty(const Model& model, const ir::Frame& frame, const std::vector<std::size_t>& cells);
+
+/// For when no expression is to blame.
+Diagnostic overflow(const Model& model, double time);
+
+}  // namespace popc

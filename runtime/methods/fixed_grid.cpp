@@ -1,0 +1,72 @@
+#include "runtime/methods/fixed_grid.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace popc {
+
+GridUsed chooseAgeGrid(const Problem& problem, double length) {
+  constexpr double fewestByDefault = 200;
+  constexpr double mostByDefault = 20'000;
+  constexpr double stepsByDefault = 100;
+  double cells = 0;
+  if (problem.cells) {
+    cells = static_cast<double>(*problem.cells);
+    if (problem.dt && std::abs(*problem.dt * cells / length - 1) > 1e-6) {
+      throw Failure({Code::badOption,
+                     {},
+                     fmt::format("{} cells need dt = {:g}, not {:g}: along characteristics a step is one cell", cells,
+                                 length / cells, *problem.dt),
+                     "give only one of --cells and --dt"});
+    }
+  } else if (problem.dt) {
+    cells = std::max(2.0, std::ceil(length / *problem.dt * (1 - 1e-9)));
+  } else {
+    const double forSteps = stepsByDefault * length / (problem.until - problem.start);
+    cells = fewestByDefault * std::ceil(std::min(forSteps, mostByDefault) / fewestByDefault) *
+            static_cast<double>(problem.refinement);
+  }
+  checkGridSize(problem, cells, length / cells);
+  return {static_cast<std::size_t>(cells), length / cells};
+}
+
+void checkGridSize(const Problem& problem, double cells, double dt) {
+  constexpr double mostValues = 2e7;
+  constexpr double mostSteps = 2e9;
+  const double values = cells * static_cast<double>(std::max<std::size_t>(problem.model->populations.size(), 1));
+  const double steps = (problem.until - problem.start) / dt;
+  if (values <= mostValues && steps <= mostSteps) return;
+  throw Failure({Code::badOption,
+                 {},
+                 fmt::format("this grid needs {:.3g} cells in all and {:.3g} steps", values, steps),
+                 fmt::format("the limits are {:g} cells and {:g} steps", mostValues, mostSteps)});
+}
+
+Diagnostic coarseGridWarning(const Population& population, double time, double step) {
+  return {Code::coarseGrid, population.mortality.span,
+          fmt::format("{} is too large for steps of {:g}, first at t = {:g}", population.mortality.role, step, time),
+          "the result is rough there; give more --cells, or use --method auto"};
+}
+
+std::vector<double> quadratureWeights(QuadratureRule rule, std::size_t cells, double width) {
+  std::vector<double> weights(cells + 1);
+  std::size_t first = 0;
+  const auto addPanel = [&](std::initializer_list<double> pattern, double divisor) {
+    for (std::size_t node = first; const double share : pattern) weights[node++] += width * share / divisor;
+    first += pattern.size() - 1;
+  };
+  while (first < cells) {
+    if (rule == QuadratureRule::trapezoid) {
+      addPanel({1, 1}, 2);
+    } else if (cells - first == 3) {
+      addPanel({3, 9, 9, 3}, 8);
+    } else {
+      addPanel({1, 4, 1}, 3);
+    }
+  }
+  return weights;
+}
+
+}  // namespace popc

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "compiler/ir/frame.h"
+
+namespace popc {
+
+/// Some scalars at the last few, equally spaced, time levels, and the polynomial in time through them.
+class History {
+ public:
+  static constexpr std::size_t mostLevels = 6;
+  /// One for each level, the newest first.
+  using Weights = std::array<double, mostLevels>;
+
+  History(ir::Exprs scalars, std::size_t levels);
+
+  void push(double time, const ir::Frame& frame);
+  void clear() { count_ = 0; }
+
+  const ir::Exprs& scalars() const { return scalars_; }
+  std::size_t count() const { return count_; }
+  bool full() const { return count_ == levels_; }
+  double time(std::size_t back) const { return times_[back]; }
+
+  /// Whether the frame's values are those of the newest level, relative to the largest that each has here.
+  bool agrees(const ir::Frame& frame, double tolerance) const;
+
+  Weights weightsAt(double time) const;
+  double value(std::size_t scalar, const Weights& weights) const;
+
+ private:
+  ir::Exprs scalars_;
+  std::size_t levels_;
+  std::size_t count_ = 0;
+  std::array<double, mostLevels> times_{};
+  std::vector<std::array<double, mostLevels>> values_;
+};
+
+/// The weights that give the value `offset` steps after the newest of `levels` equally spaced ones.
+History::Weights equalStepWeights(std::size_t levels, double offset);
+
+}  // namespace popc

@@ -1,0 +1,39 @@
+#include "runtime/methods/registry.h"
+
+#include <fmt/core.h>
+
+#include "compiler/diagnostics/text.h"
+#include "runtime/methods/runge_kutta/runge_kutta.h"
+
+namespace popc {
+
+const std::vector<Method>& methods() {
+  static const std::vector<Method> all = [] {
+    std::vector<Method> list;
+    for (Method& method : rungeKuttaMethods()) list.push_back(std::move(method));
+    return list;
+  }();
+  return all;
+}
+
+const Method& findMethod(const std::string& name, const Span& writtenAt) {
+  std::vector<std::string> names;
+  std::string hint = "'popc methods' lists them";
+  for (const Method& method : methods()) {
+    if (method.name == name) return method;
+    if (method.name.starts_with(name + '-')) hint = fmt::format("did you mean '{}'?", method.name);
+    names.push_back(method.name);
+  }
+  throw Failure({writtenAt.source ? Code::badValue : Code::badOption, writtenAt,
+                 fmt::format("there is no method '{}'", name), suggest(name, names, hint)});
+}
+
+std::vector<std::string> methodsThatFit(const Problem& problem) {
+  std::vector<std::string> names;
+  for (const Method& method : methods()) {
+    if (!method.obstacle(problem)) names.push_back(method.name);
+  }
+  return names;
+}
+
+}  // namespace popc

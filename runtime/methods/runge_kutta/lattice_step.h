@@ -1,0 +1,38 @@
+#pragma once
+
+#include "runtime/methods/lattice/boundary.h"
+#include "runtime/methods/runge_kutta/stages.h"
+
+namespace popc::rk {
+
+/// One step of every cohort on a lattice, equation 2.7 of the paper, as one kernel that works in place.
+class LatticeStep {
+ public:
+  /// With a `boundary`, the kernel makes its interior sums too.
+  LatticeStep(const Model& model, const Tableau& tableau, const lattice::Symbols& symbols, jit::Program& program,
+              const lattice::Boundary* boundary);
+
+  /// The totals that the rates read, which the history must hold.
+  const ir::Exprs& totals() const { return stages_.totals(); }
+
+  /// Computes the nodes from 1 on, a step after `time`. See Stages::set() for `lead`.
+  /// Throws Failure if a transfer is too fast for the step.
+  void advance(lattice::Lattice& lattice, double time, const History& history, double lead = 0);
+
+  /// A population in which the last step met many individuals whose mortality is too large for it.
+  std::optional<std::size_t> strained(const lattice::Lattice& lattice) const;
+
+  /// Throws Failure with the reason why the last step gave values that are not finite.
+  [[noreturn]] void diagnose(const lattice::Lattice& lattice) const;
+
+ private:
+  const Model& model_;
+  const Tableau& tableau_;
+  jit::Program& program_;
+  Stages stages_;
+  jit::Program::Id kernel_;
+  ir::Exprs strain_;
+  ir::Expr fastestTransfer_;
+};
+
+}  // namespace popc::rk

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace popc::rk {
+
+/// A Butcher tableau that is explicit or diagonally implicit.
+struct Tableau {
+  std::string name;
+  int order = 0;
+  std::vector<double> c;
+  std::vector<std::vector<double>> a;  ///< each row up to and with the diagonal
+  std::vector<double> b;
+
+  std::size_t stages() const { return c.size(); }
+  bool isImplicit() const;
+};
+
+/// Figure 1 of Abia and López-Marcos (1995). The first is the explicit midpoint rule.
+const std::vector<Tableau>& tableaux();
+
+}  // namespace popc::rk

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "compiler/ir/interval.h"
+#include "compiler/semantics/model.h"
+
+namespace popc {
+
+enum class BoundaryRule : std::uint8_t { implicit, extrapolated };
+enum class QuadratureRule : std::uint8_t { simpson, trapezoid };
+
+/// Gets the time that a pass over the run has reached, also as a fraction of it, and stops it by returning false.
+using Monitor = std::function<bool(double time, double fraction)>;
+
+/// What a caller asks for. Whatever is absent comes from the model's `run` block, or from a default.
+struct RunOptions {
+  std::map<std::string, std::string> parameters;
+  std::optional<std::string> method;
+  std::optional<double> start;
+  std::optional<double> until;
+  std::optional<double> every;
+  std::optional<double> tol;
+  std::optional<double> cells;
+  std::optional<double> dt;
+  std::optional<BoundaryRule> boundary;
+  std::optional<QuadratureRule> quadrature;
+  std::vector<double> densityTimes;  ///< besides `until`
+  Monitor monitor;
+};
+
+/// A model with every parameter and option settled and checked.
+struct Problem {
+  const Model* model = nullptr;
+  ir::Frame frame;  ///< holds the parameters, and the start as its time
+  std::map<std::string, std::string> texts;
+  std::vector<ir::Interval> ranges;  ///< of the axes
+
+  double start = 0;
+  double until = 0;
+  std::vector<double> rowTimes;
+  std::vector<double> densityTimes;  ///< in order; the last is `until`
+
+  double tol = 0;
+  std::optional<std::size_t> cells;
+  std::optional<double> dt;
+  std::size_t refinement = 1;  ///< multiplies the cells of a grid that nobody chose
+  std::optional<BoundaryRule> boundary;
+  std::optional<QuadratureRule> quadrature;
+  Monitor monitor;
+
+  double value(const Formula& constant) const;
+  /// A frame with room for all that the graph now has.
+  ir::Frame newFrame() const;
+  /// Throws Failure if the monitor wants the run stopped.
+  void report(double time) const;
+};
+
+/// Throws Failure for a bad value, blaming the option or the model's line that gave it.
+Problem makeProblem(const Model& model, const RunOptions& options);
+
+/// `origin + count * step`, without the noise in the last digit that would make 3 * 0.1 differ from 0.3.
+double nthTime(double origin, double step, double count);
+
+}  // namespace popc
