@@ -12,10 +12,9 @@ namespace popc::cli {
 
 int checkCommand(const Request& request) {
   const Model model = loadModel(request);
-  const Problem problem = makeProblem(model, optionsWithAnyLength(request, model));
-  Simulation(model).method(request.options);
-  Diagnostics warnings = model.advice;
-  tidy(warnings);
+  const RunOptions options = optionsWithAnyLength(request, model);
+  const Diagnostics warnings = Simulation(model).check(options);
+  const Problem problem = makeProblem(model, options);
 
   const auto lines = equations(problem);
   const auto fitting = methodsThatFit(problem);

@@ -7,6 +7,7 @@
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <ctime>
 #include <system_error>
 
 namespace popc::cli {
@@ -14,11 +15,17 @@ namespace {
 
 using namespace std::chrono_literals;
 
-volatile std::sig_atomic_t interrupted = 0;
+volatile std::sig_atomic_t interrupted = 0;  // when, in tenths of a second
 
-void onInterrupt(int /*signal*/) {
-  interrupted = 1;
-  std::signal(SIGINT, SIG_DFL);
+void onInterrupt(int signal) {
+  // Some senders, such as timeout(1), deliver one request twice. Only a later one means "stop now".
+  timespec now{};
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  const auto tenths = static_cast<std::sig_atomic_t>(1 + now.tv_sec % 1'000'000 * 10 + now.tv_nsec / 100'000'000);
+  if (interrupted == 0) interrupted = tenths;
+  if (tenths - interrupted < 3) return;
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
 }
 
 void printError(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }

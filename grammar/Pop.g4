@@ -24,11 +24,10 @@ declaration
 
 formals  : OPEN (name (COMMA name)*)? CLOSE ;
 interval : OPEN_SQUARE expression COMMA expression CLOSE_SQUARE ;
-block    : OPEN_CURLY (field END)* CLOSE_CURLY ;
+block    : OPEN_CURLY field* CLOSE_CURLY ;
 
 field
-  : WHERE column=(TEXT | NUMBER) ASSIGN expression
-  | name ASSIGN (expression | list)
+  : (WHERE column=(TEXT | NUMBER) | name) ASSIGN (expression | list) END
   ;
 
 list : OPEN_SQUARE expression (COMMA expression)* CLOSE_SQUARE ;

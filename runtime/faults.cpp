@@ -124,6 +124,11 @@ void throwIfFaulty(const Model& model, const ir::Frame& frame, const std::vector
   for (const Formula* rate : model.rates()) check(*rate);
 }
 
+double requireFinite(double value, const Model& model, const Formula& formula, const ir::Frame& frame) {
+  if (std::isfinite(value)) return value;
+  throw Failure(findFault(model, formula, frame).value_or(overflow(model, frame[model.time])));
+}
+
 Diagnostic overflow(const Model& model, double time) {
   return {
       Code::notFinite,

@@ -16,6 +16,9 @@ std::optional<Diagnostic> findFault(const Model& model, const Formula& formula, 
 /// finds.
 void throwIfFaulty(const Model& model, const ir::Frame& frame, const std::vector<std::size_t>& cells);
 
+/// Returns `value`, the formula's in the frame's first cell, or throws the reason why it is not finite.
+double requireFinite(double value, const Model& model, const Formula& formula, const ir::Frame& frame);
+
 /// For when no expression is to blame.
 Diagnostic overflow(const Model& model, double time);
 

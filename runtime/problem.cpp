@@ -143,6 +143,16 @@ ir::Frame Problem::newFrame() const {
   return copy;
 }
 
+ir::Frame Problem::roughFrame(double& any) const {
+  ir::Frame rough = newFrame();
+  std::ranges::fill(rough.arrays, &any);
+  for (const Term& term : model->terms) {
+    if (!term.target) rough[term.leaf] = any;
+  }
+  for (const State& state : model->states) rough[state.leaf] = value(state.initial);
+  return rough;
+}
+
 void Problem::report(double time) const {
   if (!monitor || monitor(time, std::min(1.0, (time - start) / (until - start)))) return;
   throw Failure({Code::interrupted, {model->file().source}, fmt::format("interrupted at t = {:g}", time), ""});

@@ -56,6 +56,8 @@ struct Problem {
   double value(const Formula& constant) const;
   /// A frame with room for all that the graph now has.
   ir::Frame newFrame() const;
+  /// The same, with the states as they start, and every total and array as `any`: enough to judge sizes by.
+  ir::Frame roughFrame(double& any) const;
   /// Throws Failure if the monitor wants the run stopped.
   void report(double time) const;
 };

@@ -4,10 +4,14 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 
 #include "compiler/diagnostics/text.h"
+#include "runtime/analysis/inspection.h"
+#include "runtime/analysis/smoothness.h"
 #include "runtime/methods/registry.h"
 #include "runtime/numerics/denormals.h"
+#include "runtime/schedule.h"
 
 namespace popc {
 namespace {
@@ -21,6 +25,8 @@ Result attempt(Solver& solver, const Problem& problem) {
     if (blame(failure.diagnostics().front().code) != Blame::computation) throw;
     result.failure = failure.diagnostics().front();
   }
+  if (const auto unresolved = result.grid ? findUnresolved(problem, *result.grid) : std::nullopt)
+    result.warnings.push_back(*unresolved);
   return result;
 }
 
@@ -28,8 +34,11 @@ Result attempt(Solver& solver, const Problem& problem) {
 bool wantsFinerGrid(const Problem& problem, const Result& result) {
   constexpr double mostCellSteps = 1e8;
   if (problem.cells || problem.dt || !result.grid) return false;
-  if (static_cast<double>(result.grid->cells) * (problem.until - problem.start) / result.grid->dt > mostCellSteps)
-    return false;
+  const auto [cells, dt, costPerCell] = *result.grid;
+  const double steps = (problem.until - problem.start) / dt;
+  // On an infinite axis each step may add a cell.
+  const bool grows = std::ranges::any_of(problem.ranges, [](ir::Interval range) { return std::isinf(range.hi); });
+  if (costPerCell * steps * (static_cast<double>(cells) + (grows ? steps / 2 : 0)) > mostCellSteps) return false;
   if (result.failure) return result.failure->code == Code::stepTooLarge || result.failure->code == Code::noConvergence;
   return std::ranges::count(result.warnings, Code::coarseGrid, &Diagnostic::code) > 0;
 }
@@ -78,12 +87,30 @@ Result Simulation::run(const RunOptions& options) {
     result = attempt(solver, problem);
   }
 
+  if (chosen.fixedGrid && result.complete()) {
+    if (const auto roughness = findRoughness(problem, chosen, inspector())) result.warnings.push_back(*roughness);
+  }
   result.method = chosen.name;
   listParameters(problem, result);
   result.compileSeconds = jit::secondsCompiling() - compiledBefore;
   result.solveSeconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count() - result.compileSeconds;
   return result;
+}
+
+Evaluator& Simulation::inspector() {
+  if (!inspector_) inspector_.emplace(model_, jit::Execution::interpreted);
+  return *inspector_;
+}
+
+Diagnostics Simulation::check(const RunOptions& options) {
+  const Problem problem = makeProblem(model_, options);
+  if (options.method || model_.run.method) solverFor(method(options), problem);
+  const Schedule eventsAreSound(problem);
+  Diagnostics warnings = Inspection(problem, inspector()).warnings();
+  warnings.insert(warnings.end(), model_.advice.begin(), model_.advice.end());
+  tidy(warnings);
+  return warnings;
 }
 
 std::string Simulation::show(const RunOptions& options, jit::Stage stage) {

@@ -3,6 +3,7 @@
 #include <map>
 #include <memory>
 
+#include "runtime/level/evaluator.h"
 #include "runtime/methods/method.h"
 
 namespace popc {
@@ -17,6 +18,9 @@ class Simulation {
   /// the options is thrown as Failure.
   Result run(const RunOptions& options);
 
+  /// The warnings about the model that need no run. Throws Failure if it cannot even start.
+  Diagnostics check(const RunOptions& options);
+
   /// The kernels that run() would use.
   std::string show(const RunOptions& options, jit::Stage stage);
 
@@ -26,7 +30,10 @@ class Simulation {
  private:
   Solver& solverFor(const Method& method, const Problem& problem);
 
+  Evaluator& inspector();
+
   const Model& model_;
+  std::optional<Evaluator> inspector_;
   std::map<std::string, std::unique_ptr<Solver>> solvers_;
 };
 

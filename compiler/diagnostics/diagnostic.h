@@ -47,6 +47,7 @@ enum class Code : std::uint16_t {
   coarseGrid = 406,
   hiddenImport = 407,
   undefinedOutput = 408,
+  zeroSeries = 409,
 };
 
 enum class Blame : std::uint8_t { model = 1, request = 2, computation = 3, warning = 4 };

@@ -132,17 +132,18 @@ Expr decision(Expr node) {
   }
 }
 
-Scanner::Scanner(const Exprs& roots, Expr variable) {
+Scanner::Scanner(const Exprs& roots, Expr variable, Dependence fixed, Reach reach) {
   std::unordered_set<Expr> varying{variable};
   std::unordered_set<Expr> foreign;
   for (const Expr node : postorder(roots)) {
     const auto reads = [&](const auto& set) {
       return std::ranges::any_of(node->operands, [&](Expr operand) { return set.contains(operand); });
     };
-    if (reads(foreign) || (isLeaf(node->op) && node != variable && !node.dependsOnlyOn(on::parameters))) {
+    if (reads(foreign) || (isLeaf(node->op) && node != variable && !node.dependsOnlyOn(fixed))) {
       foreign.insert(node);
     } else if (reads(varying)) {
       varying.insert(node);
+      if (reach == Reach::rootsOnly && std::ranges::count(roots, node) == 0) continue;
       if (const Expr test = decision(node)) decisions_.emplace_back(Exprs{test}, variable);
       if (isTranscendental(node->op) || (node->op == Op::divide && varying.contains(node[1]))) {
         curves_.emplace_back(Exprs{node}, variable);

@@ -13,7 +13,10 @@ Expr decision(Expr node);
 /// on parameters alone. It bisects with interval arithmetic, so a feature cannot hide between samples.
 class Scanner {
  public:
-  Scanner(const Exprs& roots, Expr variable);
+  enum class Reach : std::uint8_t { allParts, rootsOnly };
+
+  /// `fixed` says what else those parts may read from the frame.
+  Scanner(const Exprs& roots, Expr variable, Dependence fixed = on::parameters, Reach reach = Reach::allParts);
 
   /// The points strictly inside the finite range where a branch changes, in order.
   std::vector<double> breaks(const Frame& frame, Interval range);

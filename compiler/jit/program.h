@@ -10,6 +10,9 @@ namespace popc::jit {
 
 enum class Stage : std::uint8_t { ir, llvm, assembly };
 
+/// Interpreting is for kernels that run only a few times on a few cells.
+enum class Execution : std::uint8_t { compiled, interpreted };
+
 /// The memory of a program's tables.
 using Tables = std::vector<std::vector<double>>;
 
@@ -18,6 +21,8 @@ using Tables = std::vector<std::vector<double>>;
 class Program {
  public:
   using Id = std::size_t;
+
+  explicit Program(Execution execution = Execution::compiled) : execution_(execution) {}
 
   Id add(ir::Kernel kernel);
   /// Call once, after the last add().
@@ -29,6 +34,7 @@ class Program {
   [[nodiscard]] Tables makeTables(ir::Frame& frame, std::size_t cells) const;
 
   void run(Id kernel, ir::Frame& frame, std::size_t begin = 0, std::size_t end = 0) {
+    if (execution_ == Execution::interpreted) return interpret(parts_.kernels[kernel], frame, begin, end);
     if (!compiled_[kernel]) compiled_[kernel] = CompiledKernel(parts_.kernels[kernel]);
     compiled_[kernel](frame, begin, end);
   }
@@ -36,6 +42,7 @@ class Program {
   std::string show(Stage stage) const;
 
  private:
+  Execution execution_;
   passes::Specialised parts_;
   std::vector<CompiledKernel> compiled_;
 };

@@ -208,8 +208,7 @@ class Declarations {
   }
 
   void completePopulation(const ast::Declaration& declaration) {
-    const std::size_t index = populationIndex(declaration.name);
-    Population& p = model_.populations[index];
+    Population& p = model_.populations[populationIndex(declaration.name)];
     const Axis& axis = model_.axes[p.axis];
     checkFields(declaration, {"initial", "growth", "mortality", "survival", "births", "fertility", "source", "exact"},
                 axis.isAge ? std::vector<std::string>{"initial"} : std::vector<std::string>{"initial", "growth"},
@@ -232,7 +231,6 @@ class Declarations {
                                                      model_.graph->constant(std::numeric_limits<double>::infinity()),
                                                      -passes::differentiate(survival, axis.position) / survival);
     }
-    populationOrder_.push_back(index);
   }
 
   void completeState(const ast::Declaration& declaration) {
@@ -305,8 +303,7 @@ class Declarations {
   }
 
   void listSeries() {
-    for (const std::size_t index : populationOrder_) {
-      const Population& p = model_.populations[index];
+    for (const Population& p : model_.populations) {
       model_.series.push_back({p.name + ".total", {p.total, "the total of " + p.name, p.span}});
       model_.series.push_back({p.name + ".births", p.births});
     }
@@ -326,7 +323,7 @@ class Declarations {
   Readings readings_;
   Expressions expressions_;
   std::size_t module_ = 0;
-  std::vector<std::size_t> populationOrder_;
+
   std::vector<Series> weights_;
   std::vector<Series> states_;
   std::vector<Series> outputs_;

@@ -187,8 +187,13 @@ void Names::sort() {
                          "nothing can be defined in terms of itself; a quantity with a rate of change is a 'state'"});
     }
   };
-  for (const Definition& definition : definitions_) {
-    enter(&definition);
+  // Populations and states go first, so that they are numbered in the order in which they are written.
+  std::vector<const Definition*> starts;
+  for (const Definition& definition : definitions_) starts.push_back(&definition);
+  std::ranges::stable_partition(starts,
+                                [](const Definition* d) { return d->births != nullptr || d->kind() == Kind::state; });
+  for (const Definition* start : starts) {
+    enter(start);
     while (!path.empty()) {
       auto& [current, followed] = path.back();
       if (followed < current->reads.size()) {

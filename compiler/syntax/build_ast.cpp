@@ -72,12 +72,12 @@ class Builder {
   }
 
   ast::Field field(P::FieldContext* tree) {
-    if (tree->column != nullptr) {
-      return {{"where", span(tree->getStart())}, build(tree->expression()), literal(tree->column)};
-    }
-    if (tree->list() == nullptr) return {name(tree->name()), build(tree->expression())};
-    return {name(tree->name()),
-            {.kind = Form::list, .span = span(tree->list()), .operands = all(tree->list()->expression())}};
+    auto* list = tree->list();
+    Expression value = list == nullptr
+                           ? build(tree->expression())
+                           : Expression{.kind = Form::list, .span = span(list), .operands = all(list->expression())};
+    if (tree->column == nullptr) return {name(tree->name()), std::move(value)};
+    return {{"where", span(tree->getStart())}, std::move(value), literal(tree->column)};
   }
 
   Span span(const antlr4::Token* token) const { return spanOf(source_, *token, *token); }

@@ -161,6 +161,9 @@ void ErrorStrategy::recover(antlr4::Parser* parser, std::exception_ptr /*error*/
   // Moving the stream, unlike consuming through the parser, does not end the error condition.
   antlr4::TokenStream& tokens = *parser->getTokenStream();
   while (tokens.LA(1) != P::END && tokens.LA(1) != antlr4::Token::EOF) tokens.consume();
+  if (parser->getContext()->getRuleIndex() != P::RuleField || tokens.LA(1) != P::END) return;
+  tokens.consume();
+  endErrorCondition(parser);
 }
 
 antlr4::Token* ErrorStrategy::recoverInline(antlr4::Parser* parser) { throw antlr4::InputMismatchException(parser); }

@@ -7,8 +7,13 @@
 
 namespace popc {
 
+namespace {
+
+constexpr double fewestByDefault = 200;
+
+}  // namespace
+
 GridUsed chooseAgeGrid(const Problem& problem, double length) {
-  constexpr double fewestByDefault = 200;
   constexpr double mostByDefault = 20'000;
   constexpr double stepsByDefault = 100;
   double cells = 0;
@@ -32,6 +37,15 @@ GridUsed chooseAgeGrid(const Problem& problem, double length) {
   return {static_cast<std::size_t>(cells), length / cells};
 }
 
+GridUsed chooseFreeGrid(const Problem& problem, double crossing) {
+  double cells = fewestByDefault * static_cast<double>(problem.refinement);
+  if (problem.dt) cells = std::max(2.0, std::ceil(crossing / *problem.dt));
+  if (problem.cells) cells = static_cast<double>(*problem.cells);
+  const double dt = problem.dt.value_or(crossing / cells);
+  checkGridSize(problem, cells, dt);
+  return {static_cast<std::size_t>(cells), dt};
+}
+
 void checkGridSize(const Problem& problem, double cells, double dt) {
   constexpr double mostValues = 2e7;
   constexpr double mostSteps = 2e9;
@@ -48,6 +62,12 @@ Diagnostic coarseGridWarning(const Population& population, double time, double s
   return {Code::coarseGrid, population.mortality.span,
           fmt::format("{} is too large for steps of {:g}, first at t = {:g}", population.mortality.role, step, time),
           "the result is rough there; give more --cells, or use --method auto"};
+}
+
+Diagnostic stepTooLarge(const Formula& rate, double size, double time, double step) {
+  return {Code::stepTooLarge, rate.span,
+          fmt::format("{} acts at a rate of {:g} at t = {:g}, too fast for steps of {:g}", rate.role, size, time, step),
+          fmt::format("give --dt {:.2g} or less, or use --method auto", 1 / size)};
 }
 
 std::vector<double> quadratureWeights(QuadratureRule rule, std::size_t cells, double width) {

@@ -24,6 +24,10 @@ void History::push(double time, const ir::Frame& frame) {
   count_ = std::min(count_ + 1, levels_);
 }
 
+void History::replace(std::size_t back, const ir::Frame& frame) {
+  for (std::size_t i = 0; i < scalars_.size(); ++i) values_[i][back] = frame[scalars_[i]];
+}
+
 bool History::agrees(const ir::Frame& frame, double tolerance) const {
   for (std::size_t i = 0; i < scalars_.size(); ++i) {
     double size = 0;

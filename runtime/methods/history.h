@@ -17,6 +17,8 @@ class History {
   History(ir::Exprs scalars, std::size_t levels);
 
   void push(double time, const ir::Frame& frame);
+  /// Overwrites the level that is `back` before the newest.
+  void replace(std::size_t back, const ir::Frame& frame);
   void clear() { count_ = 0; }
 
   const ir::Exprs& scalars() const { return scalars_; }

@@ -3,13 +3,14 @@
 #include <fmt/core.h>
 
 #include "compiler/diagnostics/text.h"
+#include "runtime/methods/auto/auto.h"
 #include "runtime/methods/runge_kutta/runge_kutta.h"
 
 namespace popc {
 
 const std::vector<Method>& methods() {
   static const std::vector<Method> all = [] {
-    std::vector<Method> list;
+    std::vector<Method> list{autoMethod()};
     for (Method& method : rungeKuttaMethods()) list.push_back(std::move(method));
     return list;
   }();

@@ -24,6 +24,7 @@ struct Density {
 struct GridUsed {
   std::size_t cells = 0;
   double dt = 0;
+  double costPerCell = 1;  ///< of a step, roughly, against that on a lattice
 };
 
 struct Result {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "compiler/ir/scan.h"
+#include "runtime/axis_features.h"
 #include "runtime/faults.h"
 #include "runtime/methods/fixed_grid.h"
 
@@ -41,7 +42,8 @@ std::optional<Obstacle> obstacle(const Problem& problem) {
 Symbols::Symbols(const Model& model)
     : step(model.graph->newScalar("h", ir::on::parameters)),
       weight(model.graph->newArray("weight", ir::on::axis)),
-      previous(model.graph->newArray("previous", ir::on::axis)) {}
+      previous(model.graph->newArray("previous", ir::on::axis)),
+      lowest(model.graph->newScalar("lowest", ir::on::parameters)) {}
 
 Lattice::Lattice(const Problem& problem, const Symbols& symbols, const jit::Program& program, std::size_t cells)
     : frame(problem.newFrame()),
@@ -58,6 +60,7 @@ Lattice::Lattice(const Problem& problem, const Symbols& symbols, const jit::Prog
     previous_[j + 1] = positions_[j] = lo + (hi - lo) * static_cast<double>(j) / static_cast<double>(cells);
   }
   frame[symbols.step] = step_;
+  frame[symbols.lowest] = firstReadablePosition(problem, 0, step_);
   frame.bind(model_.axes[0].position, positions_.data());
   frame.bind(symbols.previous, previous_.data());
   frame.bind(symbols.weight, weights_.data());

@@ -16,6 +16,7 @@ struct Symbols {
   ir::Expr step;
   ir::Expr weight;    ///< of the quadrature
   ir::Expr previous;  ///< the position of the node before
+  ir::Expr lowest;    ///< the lowest position at which rates are read
 };
 
 /// One time level. Nodes run from 0 to cells().

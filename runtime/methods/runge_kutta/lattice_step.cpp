@@ -1,11 +1,10 @@
 #include "runtime/methods/runge_kutta/lattice_step.h"
 
-#include <fmt/core.h>
-
 #include <cmath>
 #include <limits>
 
 #include "runtime/faults.h"
+#include "runtime/methods/fixed_grid.h"
 #include "runtime/methods/runge_kutta/step_formula.h"
 
 namespace popc::rk {
@@ -66,7 +65,8 @@ LatticeStep::LatticeStep(const Model& model, const Tableau& tableau, const latti
   const Exprs stepped = stepFormula(tableau, h, start, [&](std::size_t stage, const Exprs& values) {
     ir::Substitution here = stages_.at(stage);
     const double c = tableau.c[stage];
-    here[position] = c == 1 ? position : symbols.previous + scaled(graph.constant(c), h);
+    here[position] =
+        c == 1 ? position : call(Op::maximum, symbols.previous + scaled(graph.constant(c), h), symbols.lowest);
     for (std::size_t p = 0; p < count; ++p) here[model.populations[p].density] = values[p];
     lastRates = substitute(rates, here);
     std::vector<Slope> slopes;
@@ -111,16 +111,11 @@ void LatticeStep::advance(lattice::Lattice& lattice, double time, const History&
   lattice.shift();
   program_.run(kernel_, lattice.frame, 1, lattice.cells() + 1);
   const double fastest = lattice.frame[fastestTransfer_];
-  if (fastest * lattice.step() > stabilityLimit) {
-    throw Failure({Code::stepTooLarge, model_.transfers[0].rate.span,
-                   fmt::format("transfers reach a rate of {:g} at t = {:g}, too fast for steps of {:g}", fastest, time,
-                               lattice.step()),
-                   fmt::format("give --dt {:.2g} or less", 1 / fastest)});
-  }
+  if (fastest * lattice.step() <= stabilityLimit || std::isnan(fastest)) return;
+  throw Failure(stepTooLarge({{}, "a transfer", model_.transfers[0].rate.span}, fastest, time, lattice.step()));
 }
 
 std::optional<std::size_t> LatticeStep::strained(const lattice::Lattice& lattice) const {
-  constexpr double notableShare = 1e-3;
   for (std::size_t p = 0; p < strain_.size(); ++p) {
     if (std::abs(lattice.frame[strain_[p]]) > notableShare * std::abs(lattice.frame[model_.populations[p].total]))
       return p;

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "runtime/faults.h"
+#include "runtime/methods/extrapolation_check.h"
 #include "runtime/methods/fixed_grid.h"
 #include "runtime/methods/lattice/observer.h"
 #include "runtime/methods/runge_kutta/lattice_step.h"
@@ -71,6 +72,7 @@ class OnLattice : public Solver {
     halved.reset();
 
     const History::Weights ahead = equalStepWeights(levels, 1);
+    ExtrapolationCheck check(model_, step_.totals(), levels);
     bool warned = false;
     for (std::size_t level = levels; level <= observer.lastLevel(); ++level) {
       step_.advance(lattice, observer.timeOf(level - 1), totals);
@@ -81,6 +83,7 @@ class OnLattice : public Solver {
       } else {
         boundary_.solve(lattice);
       }
+      check.compare(totals, lattice.frame);
       if (!accept(level)) step_.diagnose(lattice);
       if (const auto population = warned ? std::nullopt : step_.strained(lattice)) {
         warned = true;
@@ -88,6 +91,7 @@ class OnLattice : public Solver {
             coarseGridWarning(model_.populations[*population], observer.timeOf(level), lattice.step()));
       }
     }
+    check.warn(result);
   }
 
   void measure(Lattice& lattice, double time) {

@@ -1,14 +1,38 @@
 #include "runtime/methods/runge_kutta/runge_kutta.h"
 
 #include "runtime/methods/lattice/lattice.h"
+#include "runtime/methods/runge_kutta/on_cohorts.h"
 #include "runtime/methods/runge_kutta/on_lattice.h"
 
 namespace popc {
 namespace {
 
+/// The published scheme where the model allows it, and its extension elsewhere. Parameters decide, as they may make an
+/// axis infinite.
+class EitherSolver : public Solver {
+ public:
+  EitherSolver(const Model& model, const rk::Tableau& tableau) : model_(model), tableau_(tableau) {}
+
+  void solve(const Problem& problem, Result& result) override { choose(problem).solve(problem, result); }
+  std::string show(const Problem& problem, jit::Stage stage) override { return choose(problem).show(problem, stage); }
+
+ private:
+  Solver& choose(const Problem& problem) {
+    const bool fits = !lattice::obstacle(problem);
+    auto& solver = fits ? onLattice_ : onCohorts_;
+    if (!solver) solver = fits ? rk::solverOnLattice(model_, tableau_) : rk::solverOnCohorts(model_, tableau_);
+    return *solver;
+  }
+
+  const Model& model_;
+  const rk::Tableau& tableau_;
+  std::unique_ptr<Solver> onLattice_;
+  std::unique_ptr<Solver> onCohorts_;
+};
+
 std::optional<Obstacle> obstacleFor(const rk::Tableau& tableau, const Problem& problem) {
-  if (auto obstacle = lattice::obstacle(problem)) return obstacle;
   if (!tableau.isImplicit()) return std::nullopt;
+  if (auto obstacle = lattice::obstacle(problem)) return obstacle;
   // The implicit stages are solved in closed form, which needs each cohort's equation to be linear and alone.
   const Model& model = *problem.model;
   if (!model.transfers.empty()) return Obstacle{"it has a transfer", model.transfers[0].rate.span};
@@ -25,12 +49,13 @@ std::optional<Obstacle> obstacleFor(const rk::Tableau& tableau, const Problem& p
 std::vector<Method> rungeKuttaMethods() {
   std::vector<Method> methods;
   for (const rk::Tableau& tableau : rk::tableaux()) {
-    methods.push_back({.name = tableau.name + "-characteristics",
-                       .order = tableau.order,
-                       .takes = tableau.isImplicit() ? "one finite age axis, no transfers" : "one finite age axis",
-                       .source = "Abia and López-Marcos (1995)",
-                       .obstacle = [&](const Problem& problem) { return obstacleFor(tableau, problem); },
-                       .makeSolver = [&](const Model& model) { return rk::solverOnLattice(model, tableau); }});
+    methods.push_back(
+        {.name = tableau.name + "-characteristics",
+         .order = tableau.order,
+         .takes = tableau.isImplicit() ? "one finite age axis, plain totals" : "every model",
+         .source = "Abia and López-Marcos (1995)",
+         .obstacle = [&](const Problem& problem) { return obstacleFor(tableau, problem); },
+         .makeSolver = [&](const Model& model) { return std::make_unique<EitherSolver>(model, tableau); }});
   }
   return methods;
 }

@@ -1,0 +1,187 @@
+#include "runtime/level/evaluator.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "compiler/ir/traverse.h"
+#include "runtime/faults.h"
+
+namespace popc {
+namespace {
+
+/// Stands for an infinite mortality: as deadly, but its product with zero is zero.
+constexpr double deadliest = 1e30;
+
+}  // namespace
+
+std::vector<Flow> findFlows(const Model& model) {
+  std::vector<Flow> flows;
+  for (std::size_t p = 0; p < model.populations.size(); ++p) {
+    const Population& population = model.populations[p];
+    auto flow = std::ranges::find_if(
+        flows, [&](const Flow& f) { return f.axis == population.axis && f.growth == population.growth.value; });
+    if (flow == flows.end()) flow = flows.insert(flow, {population.axis, population.growth.value, {}});
+    flow->populations.push_back(p);
+  }
+  return flows;
+}
+
+Evaluator::Evaluator(const Model& model, jit::Execution execution)
+    : model_(model), program_(execution), flows_(findFlows(model)) {
+  for (const Axis& axis : model.axes) {
+    weights_.push_back(model.graph->newArray("weight", ir::on::axis));
+    arrays_.push_back({axis.position, weights_.back()});
+  }
+  for (const Population& population : model.populations) arrays_[population.axis].push_back(population.density);
+  addTerms();
+  addRates();
+  Drafts drafts(model.axes.size());
+  for (const Population& population : model.populations) {
+    exactValues_.push_back(population.exact ? request(drafts, population.axis, population.exact.value) : ir::Expr());
+  }
+  exactPass_ = finish(std::move(drafts), "exact");
+  program_.specialise(passes::Cells::moving);
+}
+
+ir::Expr Evaluator::request(Drafts& drafts, std::size_t axis, ir::Expr value) {
+  if (value->op == ir::Op::element) return value;
+  auto& stores = drafts[axis].stores;
+  if (const auto known = std::ranges::find(stores, value, &ir::Assignment::value); known != stores.end())
+    return known->target;
+  const ir::Expr array = model_.graph->newArray(fmt::format("array.{}", arrays_[axis].size()), ir::on::densities);
+  stores.push_back({array, value});
+  return arrays_[axis].emplace_back(array);
+}
+
+Evaluator::Pass Evaluator::finish(Drafts drafts, const std::string& name) {
+  Pass pass;
+  for (std::size_t axis = 0; axis < drafts.size(); ++axis) {
+    if (drafts[axis].stores.empty()) continue;
+    drafts[axis].name = fmt::format("{}_{}", name, axis);
+    pass.kernels.emplace_back(axis, program_.add(std::move(drafts[axis])));
+  }
+  return pass;
+}
+
+void Evaluator::addTerms() {
+  std::vector<Drafts> drafts;
+  std::vector<std::vector<std::size_t>> members;
+  std::unordered_map<ir::Expr, std::size_t> readyAfter;
+  for (const Term& term : model_.terms) {
+    std::size_t pass = 0;
+    for (const ir::Expr input : ir::collect(term.inputs(), [&](ir::Expr e) { return readyAfter.contains(e); })) {
+      pass = std::max(pass, readyAfter[input]);
+    }
+    readyAfter[term.leaf] = pass + 1;
+    drafts.resize(std::max(drafts.size(), pass + 1), Drafts(model_.axes.size()));
+    members.resize(drafts.size());
+    members[pass].push_back(terms_.size());
+    if (term.target) arrays_[*term.target].push_back(term.leaf);
+    terms_.emplace_back(
+        model_, term, weights_[term.axis],
+        [&](std::size_t axis, ir::Expr value) { return request(drafts[pass], axis, value); }, program_);
+  }
+  for (std::size_t pass = 0; pass < drafts.size(); ++pass) {
+    termPasses_.push_back(finish(std::move(drafts[pass]), fmt::format("integrands_{}", pass + 1)));
+    termPasses_.back().terms = members[pass];
+  }
+}
+
+void Evaluator::addRates() {
+  Drafts drafts(model_.axes.size());
+  ir::Exprs scalars;
+  for (std::size_t p = 0; p < model_.populations.size(); ++p) {
+    const Population& population = model_.populations[p];
+    const auto flow =
+        std::ranges::find_if(flows_, [&](const Flow& f) { return std::ranges::count(f.populations, p) > 0; });
+    const ir::Expr loss = call(ir::Op::minimum, population.mortality.value, deadliest) + model_.transfersOut(p);
+    rates_.push_back({static_cast<std::size_t>(flow - flows_.begin()), request(drafts, population.axis, flow->growth),
+                      request(drafts, population.axis, loss), request(drafts, population.axis, population.source.value),
+                      model_.graph->newScalar(population.name + ".births", ir::on::totals)});
+    scalars.push_back(population.births.value);
+  }
+  for (const Transfer& transfer : model_.transfers) {
+    transferRates_.push_back(request(drafts, model_.populations[transfer.from].axis, transfer.rate.value));
+  }
+  for (const State& state : model_.states) {
+    stateRates_.push_back(model_.graph->newScalar(state.name + ".rate", ir::on::totals));
+    scalars.push_back(state.rate.value);
+  }
+  ratePass_ = finish(std::move(drafts), "rates");
+  scalarRates_ = ir::Interpreter(scalars);
+}
+
+Level Evaluator::makeLevel(const Problem& problem, const GaussBasis& basis) const {
+  Level level(problem.newFrame(), basis, model_.axes.size());
+  program_.setConstants(level.frame);
+  return level;
+}
+
+void Evaluator::reshape(Level& level, std::size_t axis, std::size_t elements) const {
+  Level::Axis& along = level.axes[axis];
+  along.borders.resize(elements + 1);
+  along.widths.resize(elements);
+  along.memory.resize(arrays_[axis].size() * level.nodes(axis));
+  for (std::size_t i = 0; i < arrays_[axis].size(); ++i)
+    level.frame.bind(arrays_[axis][i], along.memory.data() + i * level.nodes(axis));
+}
+
+void Evaluator::placeNodes(Level& level, std::size_t axis) const {
+  const GaussBasis& basis = *level.basis;
+  const Level::Axis& along = level.axes[axis];
+  for (std::size_t e = 0; e < along.elements(); ++e) {
+    double* positions = level.values(model_.axes[axis].position, e);
+    double* weights = level.values(weights_[axis], e);
+    const double start = along.borders[e];
+    const double length = along.borders[e + 1] - start;
+    for (std::size_t i = 0; i < basis.size; ++i) {
+      positions[i] = start + length * basis.nodes[i];
+      weights[i] = along.widths[e] * basis.weights[i];
+    }
+  }
+}
+
+void Evaluator::run(const Pass& pass, Level& level) {
+  for (const auto& [axis, kernel] : pass.kernels) program_.run(kernel, level.frame, 0, level.nodes(axis));
+  for (const std::size_t term : pass.terms) terms_[term].compute(level, program_);
+}
+
+void Evaluator::computeTerms(Level& level) {
+  for (const Pass& pass : termPasses_) run(pass, level);
+}
+
+void Evaluator::computeRates(Level& level) {
+  run(ratePass_, level);
+  computeScalarRates(level);
+}
+
+void Evaluator::computeScalarRates(Level& level) {
+  scalarRates_.run(level.frame);
+  for (std::size_t p = 0; p < rates_.size(); ++p) level.frame[rates_[p].births] = scalarRates_[p];
+  for (std::size_t s = 0; s < stateRates_.size(); ++s) level.frame[stateRates_[s]] = scalarRates_[rates_.size() + s];
+}
+
+std::optional<double> Evaluator::exactError(Level& level, const std::vector<double>& narrowest) {
+  std::optional<double> largest;
+  run(exactPass_, level);
+  for (std::size_t p = 0; p < exactValues_.size(); ++p) {
+    if (!exactValues_[p]) continue;
+    const Population& population = model_.populations[p];
+    double error = 0;
+    for (std::size_t node = 0; node < level.nodes(population.axis); ++node) {
+      if (level.axes[population.axis].widths[node / level.basis->size] < narrowest[population.axis]) continue;
+      error = ir::apply(ir::Op::maximum, error,
+                        std::abs(level.values(population.density)[node] - level.values(exactValues_[p])[node]), 0);
+    }
+    if (!std::isfinite(error)) {
+      throw Failure(findFault(model_, population.exact, level.frame, level.nodes(population.axis))
+                        .value_or(overflow(model_, level.frame[model_.time])));
+    }
+    largest = std::max(largest.value_or(0), error);
+  }
+  return largest;
+}
+
+}  // namespace popc

@@ -1,0 +1,88 @@
+#pragma once
+
+#include "runtime/level/term_solver.h"
+#include "runtime/problem.h"
+
+namespace popc {
+
+/// The populations on one axis that share a growth rate, and so their characteristics.
+struct Flow {
+  std::size_t axis = 0;
+  ir::Expr growth;
+  std::vector<std::size_t> populations;
+};
+
+std::vector<Flow> findFlows(const Model& model);
+
+/// Computes everything that a model's equations need on a level: integrals, point values and rates. It takes any
+/// model, and knows nothing of how a method moves from one level to the next.
+class Evaluator {
+ public:
+  /// Where computeRates() leaves a population's rates.
+  struct Rates {
+    std::size_t flow = 0;
+    ir::Expr growth;
+    ir::Expr loss;  ///< per head, by death and transfer
+    ir::Expr source;
+    ir::Expr births;  ///< a scalar
+  };
+
+  explicit Evaluator(const Model& model, jit::Execution execution = jit::Execution::compiled);
+
+  const Model& model() const { return model_; }
+  const std::vector<Flow>& flows() const { return flows_; }
+  const Rates& rates(std::size_t population) const { return rates_[population]; }
+  ir::Expr transferRate(std::size_t transfer) const { return transferRates_[transfer]; }
+  ir::Expr stateRate(std::size_t state) const { return stateRates_[state]; }
+  TermSolver& term(std::size_t index) { return terms_[index]; }
+
+  Level makeLevel(const Problem& problem, const GaussBasis& basis) const;
+  /// Makes room for that many elements. The values of the axis's arrays are lost.
+  void reshape(Level& level, std::size_t axis, std::size_t elements) const;
+  /// Puts the nodes where the borders and widths say.
+  void placeNodes(Level& level, std::size_t axis) const;
+
+  /// Needs the time, the states, the nodes and the densities.
+  void computeTerms(Level& level);
+  /// Needs the terms too.
+  void computeRates(Level& level);
+  /// The births and the rates of the states, which are part of the above.
+  void computeScalarRates(Level& level);
+
+  /// The largest error of a density with an `exact` solution, in elements at least `narrowest` wide.
+  /// Throws Failure if such a solution is not finite.
+  std::optional<double> exactError(Level& level, const std::vector<double>& narrowest);
+
+  std::string show(jit::Stage stage) const { return program_.show(stage); }
+
+ private:
+  /// One kernel for each axis on which arrays are wanted, then the terms that those allow.
+  struct Pass {
+    std::vector<std::pair<std::size_t, jit::Program::Id>> kernels;
+    std::vector<std::size_t> terms;
+  };
+  using Drafts = std::vector<ir::Kernel>;
+
+  ir::Expr request(Drafts& drafts, std::size_t axis, ir::Expr value);
+  Pass finish(Drafts drafts, const std::string& name);
+  void addTerms();
+  void addRates();
+  void run(const Pass& pass, Level& level);
+
+  const Model& model_;
+  jit::Program program_;
+  std::vector<Flow> flows_;
+  std::vector<ir::Exprs> arrays_;  ///< of each axis
+  ir::Exprs weights_;
+  std::vector<TermSolver> terms_;
+  std::vector<Pass> termPasses_;
+  Pass ratePass_;
+  Pass exactPass_;
+  std::vector<Rates> rates_;
+  ir::Exprs transferRates_;
+  ir::Exprs stateRates_;
+  ir::Exprs exactValues_;
+  ir::Interpreter scalarRates_;
+};
+
+}  // namespace popc

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "compiler/ir/scan.h"
+#include "runtime/axis_features.h"
+
+namespace popc::adaptive {
+
+/// A break point on an axis whose place depends on time or on the solution.
+struct MovingSwitch {
+  std::size_t axis = 0;
+  bool shapesDensity = false;
+  ir::Scanner scanner;
+  ir::Interpreter distance;  ///< and its derivative along the axis
+};
+
+/// The factor by which an integral or a loss weighs a population. Where it is far from a polynomial, quadrature
+/// needs narrower elements than the density does.
+struct Weighting {
+  std::size_t axis = 0;
+  std::optional<std::size_t> population;  ///< none for what stands alone, such as a source
+  std::optional<std::size_t> term;
+  ir::Interpreter factor;
+  bool exemptAtTop = false;  ///< errors there fall on individuals who leave anyway
+};
+
+/// What the compiler can tell `auto` about a model.
+struct Structure {
+  explicit Structure(const Problem& problem);
+
+  std::vector<std::vector<std::size_t>> populationsOn;  ///< each axis
+  std::vector<std::size_t> slotOf;                      ///< each population, among those of its axis
+  std::vector<std::vector<std::size_t>> termsReading;   ///< each population
+  std::vector<bool> growthSwitches;                     ///< of each population
+  std::vector<AxisFeatures> features;
+  std::vector<SurvivalJumps> survivalJumps;
+  std::vector<MovingSwitch> movingSwitches;
+  ir::Interpreter switchDistances;  ///< of switches on totals and states: pairs of distance and size
+  std::vector<Weighting> weightings;
+  ir::Interpreter stateJacobian;  ///< by rows; empty if there are too many states
+  ir::Interpreter stateRateSizes;
+};
+
+}  // namespace popc::adaptive

@@ -1,0 +1,198 @@
+#include "runtime/methods/auto/tracking.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace popc::adaptive {
+namespace {
+
+Border frontAt(double x, std::size_t flow) { return {.x = x, .motion = Motion::carried, .owner = flow, .front = true}; }
+
+/// A new front starts above its source. If it wants to go down, it collides at once and is let through.
+void emitFront(Mesh& mesh, std::size_t b, std::size_t flow) {
+  const double x = mesh.borders[b].x;
+  for (Border& other : std::ranges::equal_range(mesh.borders, x, {}, &Border::x)) {
+    if (other.motion != Motion::carried || other.owner != flow) continue;
+    other.front = true;
+    other.age = 0;
+    return;
+  }
+  if (b < mesh.size()) mesh.open(b, frontAt(x, flow));
+}
+
+/// Makes an anchor a free border, or removes it if that would leave an element without width.
+void dismiss(Mesh& mesh, std::size_t b) {
+  mesh.borders[b].release();
+  while (b < mesh.size() && !mesh.borders[b].isAnchor() && (mesh.width(b - 1) == 0 || mesh.width(b) == 0))
+    mesh.remove(b);
+}
+
+bool holdsIndividuals(const Solution& solution, const Scales& scales, const Mesh& mesh, std::size_t e) {
+  for (std::size_t slot = 0; slot < mesh.populations.size(); ++slot) {
+    const double number = solution.basis.dot(solution.basis.weights, mesh.numbers(e, slot));
+    if (std::abs(number) > 0.3 * solution.resolution.tolerance * scales.number(mesh.populations[slot])) return true;
+  }
+  return false;
+}
+
+/// Element `e` lies between two anchors that have met.
+void settle(Solution& solution, const Scales& scales, std::size_t axis, std::size_t e, bool arrived) {
+  Mesh& mesh = solution.meshes[axis];
+  const bool moveRight = mesh.borders[e + 1].motion >= mesh.borders[e].motion;
+  Border& mover = mesh.borders[moveRight ? e + 1 : e];
+  const Border& stayer = mesh.borders[moveRight ? e : e + 1];
+  const double room = mesh.width(moveRight ? e + 1 : e - 1);
+  const double width = 10 * scales.closeness(axis, mover.x);
+  const bool together =
+      mover.motion == Motion::carried && stayer.motion == Motion::carried && mover.owner == stayer.owner;
+  const bool empty = !holdsIndividuals(solution, scales, mesh, e);
+  if (together && (empty || room < 2 * width)) {
+    mesh.borders[moveRight ? e : e + 1].front |= mover.front;
+    mover.release();
+  } else if (empty) {
+    std::ranges::fill(mesh.elements[e].numbers, 0);
+    mesh.elements[e].portion = 1;
+    mover.x = stayer.x;
+  } else {
+    // Individuals of one size: they get an element too narrow to matter. A front that brought them is at a wall.
+    mover.x = stayer.x + (moveRight ? 1 : -1) * std::min(width, room / 2);
+    for (std::size_t slot = 0; slot < mesh.populations.size(); ++slot) {
+      std::fill_n(mesh.numbers(e, slot), nodes, solution.basis.dot(solution.basis.weights, mesh.numbers(e, slot)));
+    }
+    if (arrived && !together) mover.release();
+  }
+}
+
+}  // namespace
+
+void addFront(Mesh& mesh, double x, std::size_t flow) {
+  const std::size_t b = mesh.insert(x);
+  if (mesh.borders[b].isAnchor()) {
+    emitFront(mesh, b, flow);
+  } else {
+    mesh.borders[b] = frontAt(mesh.borders[b].x, flow);
+  }
+}
+
+void emitFronts(Solution& solution) {
+  const auto& flows = solution.evaluator.flows();
+  for (std::size_t flow = 0; flow < flows.size(); ++flow) {
+    Mesh& mesh = solution.meshes[flows[flow].axis];
+    for (std::size_t b = mesh.size(); b-- > 0;) {
+      // A front of another flow is a moving break in what transfers bring.
+      const bool foreign = mesh.borders[b].front && mesh.borders[b].owner != flow && mesh.borders[b].age > 0 &&
+                           !solution.model.transfers.empty();
+      if (mesh.borders[b].emits || foreign) emitFront(mesh, b, flow);
+    }
+  }
+}
+
+bool findMovingSwitches(Solution& solution, const Scales& scales, const Level& now) {
+  bool changed = false;
+  for (std::size_t s = 0; s < solution.structure.movingSwitches.size(); ++s) {
+    MovingSwitch& moving = solution.structure.movingSwitches[s];
+    Mesh& mesh = solution.meshes[moving.axis];
+    const double lo = mesh.borders.front().x;
+    const double top = mesh.borders.back().x;
+    const auto doubt = [&](double x) { return 100 * scales.closeness(moving.axis, x); };
+    std::vector<double> roots = moving.scanner.breaks(now.frame, {lo - doubt(lo), top + doubt(top)});
+    double speed = 0;
+    for (std::size_t b = mesh.size(); b-- > 1;) {
+      Border& border = mesh.borders[b];
+      if (border.motion != Motion::onSwitch || border.owner != s) continue;
+      const auto root = std::ranges::min_element(roots, {}, [&](double x) { return std::abs(x - border.x); });
+      if (root != roots.end() && std::abs(*root - border.x) <= doubt(border.x)) {
+        border.lag = *root - border.x;
+        roots.erase(root);
+      } else {
+        speed = border.speed;
+        dismiss(mesh, b);
+        changed = true;
+      }
+    }
+    for (const double root : roots) {
+      const std::size_t b = std::min(mesh.insert(std::clamp(root, lo, top)), mesh.size());
+      const Border added{.x = mesh.borders[b].x,
+                         .motion = Motion::onSwitch,
+                         .owner = s,
+                         .emits = moving.shapesDensity,
+                         .lag = root - mesh.borders[b].x,
+                         .speed = speed};
+      if (!mesh.borders[b].isAnchor()) {
+        mesh.borders[b] = added;
+      } else {
+        mesh.open(b, added);
+        if (b + 1 == mesh.size()) std::swap(mesh.borders[b], mesh.borders[b + 1]);
+      }
+      changed = true;
+    }
+  }
+  return changed;
+}
+
+bool resolveCollisions(Solution& solution, const Scales& scales, const std::vector<Collision>& collisions) {
+  constexpr int mostSwaps = 6;
+  bool changed = false;
+  std::pair<std::size_t, std::size_t> touched{solution.meshes.size(), 0};
+  // From the top down, so that the indices of those to come stay valid.
+  for (auto collision = collisions.rbegin(); collision != collisions.rend(); ++collision) {
+    const auto [axis, l, r, fraction] = *collision;
+    if (touched == std::pair(axis, r)) continue;
+    Mesh& mesh = solution.meshes[axis];
+    Border& left = mesh.borders[l];
+    Border& right = mesh.borders[r];
+    const auto expendable = [](const Border& border) { return border.motion == Motion::carried && !border.front; };
+    const bool sameFlow =
+        left.motion == Motion::carried && right.motion == Motion::carried && left.owner == right.owner;
+    // A switch may run off to infinity, and is not followed there.
+    const bool farOut = right.x - mesh.borders[0].x > 1e3 * scales.length(axis, right.x);
+    if (r == mesh.size() && solution.isInfinite(axis) && (left.motion == Motion::carried || !farOut)) {
+      solution.extend(axis, right.x + (right.x - mesh.borders[0].x) / 2);
+    } else if (expendable(left) || expendable(right)) {
+      dismiss(mesh, expendable(left) ? l : r);
+    } else if (fraction > 0) {
+      continue;
+    } else if (l == 0 || r == mesh.size() || sameFlow || std::min(left.swaps, right.swaps) >= mostSwaps) {
+      const bool dismissLeft = l != 0 && (r == mesh.size() || left.motion > right.motion);
+      dismiss(mesh, dismissLeft ? l : r);
+    } else {
+      const double x = left.motion < right.motion ? left.x : right.x;
+      for (Border* border : {&left, &right}) {
+        ++border->swaps;
+        border->age = 0;
+      }
+      std::swap(left, right);
+      for (std::size_t b = l; b <= r; ++b) mesh.borders[b].x = x;
+    }
+    touched = {axis, l};
+    changed = true;
+  }
+  return changed;
+}
+
+bool closeGaps(Solution& solution, const Scales& scales, const std::vector<std::vector<Border>>& before) {
+  bool met = false;
+  for (std::size_t axis = 0; axis < solution.meshes.size(); ++axis) {
+    Mesh& mesh = solution.meshes[axis];
+    const auto anchors = mesh.anchors();
+    for (Border& border : mesh.borders) border.swaps = 0;
+    for (std::size_t a = anchors.size() - 1; a-- > 0;) {
+      const std::size_t l = anchors[a];
+      const std::size_t r = anchors[a + 1];
+      const Border& left = mesh.borders[l];
+      const Border& right = mesh.borders[r];
+      const double closeness = scales.closeness(axis, left.x);
+      if (right.x - left.x > closeness || !right.isAnchor() || std::max(left.motion, right.motion) == Motion::fixed)
+        continue;
+      const bool arrived = before[axis][r].x - before[axis][l].x > 2 * closeness;
+      const bool together =
+          left.motion == Motion::carried && right.motion == Motion::carried && left.owner == right.owner;
+      met = met || (arrived && !together);
+      for (std::size_t b = r - 1; b > l; --b) mesh.remove(b);
+      settle(solution, scales, axis, l, arrived);
+    }
+  }
+  return met;
+}
+
+}  // namespace popc::adaptive
