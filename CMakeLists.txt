@@ -28,6 +28,7 @@ add_subdirectory(grammar)
 add_subdirectory(compiler)
 add_subdirectory(runtime)
 add_subdirectory(cli)
+add_subdirectory(bench)
 
 if(POPC_TESTS)
   enable_testing()

@@ -51,8 +51,9 @@ int report(const Diagnostics& diagnostics) {
   int exitCode = 0;
   for (const Diagnostic& diagnostic : diagnostics) {
     printError(render(diagnostic, useColour()));
-    if (blame(diagnostic.code) != Blame::warning)
+    if (blame(diagnostic.code) != Blame::warning) {
       exitCode = std::max(exitCode, static_cast<int>(blame(diagnostic.code)));
+    }
   }
   return exitCode;
 }

@@ -17,12 +17,14 @@ std::string rightSide(const Model& model, std::size_t index) {
   const Population& p = model.populations[index];
   std::string sum;
   if (p.mortality.written != nullptr) sum += fmt::format(" - {} * {}", factor(p.mortality), p.name);
-  if (p.survival.written != nullptr)
+  if (p.survival.written != nullptr) {
     sum += fmt::format(" + d/d{} log({}) * {}", model.axisOf(index).name, text(p.survival), p.name);
+  }
   if (p.source.written != nullptr) sum += " + " + factor(p.source);
   for (const auto& [from, to, rate] : model.transfers) {
-    if (from == index || to == index)
+    if (from == index || to == index) {
       sum += fmt::format(" {} {} * {}", from == index ? '-' : '+', factor(rate), model.populations[from].name);
+    }
   }
   if (sum.empty()) return "0";
   return fmt::format("{}{}", sum[1] == '-' ? "-" : "", sum.substr(3));
@@ -54,8 +56,9 @@ void describeEvent(const ast::Declaration& event, Lines& lines) {
     lines.push_back(fmt::format("every {}, first at t = {}{}", syntax::print(event.values[0]),
                                 event.values.size() > 1 ? "" : "start + ", first));
   }
-  for (const ast::Field& change : event.fields)
+  for (const ast::Field& change : event.fields) {
     lines.push_back(fmt::format("  {} becomes {}", change.name.text, syntax::print(change.value)));
+  }
   lines.emplace_back();
 }
 

@@ -17,9 +17,10 @@ int explainCommand(const Request& request) {
     }
     list += fmt::format("{}  {}\n", code, title);
   }
-  if (!wanted.empty())
+  if (!wanted.empty()) {
     throw Failure(
         {Code::badOption, {}, fmt::format("there is no code '{}'", request.subject), "'popc explain' lists them"});
+  }
   print(list);
   return 0;
 }

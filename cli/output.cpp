@@ -46,12 +46,14 @@ void checkWritable(const std::string& name, const Model& model) {
   std::error_code ignored;
   if (fs::is_directory(name, ignored)) refuse(name, "it is a folder");
   for (const auto& file : model.files) {
-    if (fs::equivalent(name, file->source->name, ignored))
+    if (fs::equivalent(name, file->source->name, ignored)) {
       refuse(name, "it is part of the model", "choose another name");
+    }
   }
   if (fs::exists(name, ignored) && access(name.c_str(), W_OK) != 0) refuse(name, lastError());
-  if (!isStream(name) && access(realPath(name).parent_path().c_str(), W_OK) != 0)
+  if (!isStream(name) && access(realPath(name).parent_path().c_str(), W_OK) != 0) {
     refuse(name, lastError(), "check the folder");
+  }
 }
 
 bool writeAll(int descriptor, std::string_view text) {
@@ -80,8 +82,9 @@ Output::Output(const Request& request, const Model& model) : request_(request) {
 void Output::deliver(const std::function<std::string(Format)>& render, bool complete) const {
   // Files first: a closed pipe ends the process.
   for (const std::string& name : request_.outputFiles) writeFile(name, render(formatOf(name)), complete);
-  if (request_.outputFiles.empty() || request_.format || outputIsTerminal())
+  if (request_.outputFiles.empty() || request_.format || outputIsTerminal()) {
     print(render(formatForStandardOutput(request_)));
+  }
 }
 
 Format formatForStandardOutput(const Request& request) {

@@ -19,8 +19,9 @@ namespace {
 
 double number(const std::string& option, const std::string& text) {
   const auto value = parseNumber(text);
-  if (!value)
+  if (!value) {
     refuse(fmt::format("{} needs a number, not '{}'", option, text), "decimals take a point, as in 0.5 or 1e-6");
+  }
   return *value;
 }
 
@@ -53,8 +54,9 @@ void addChoice(CLI::App& app, const std::string& name, std::optional<T>& target,
                const std::string& help) {
   addOption(app, name, CLI::detail::join(words, "|"), help, [&target, name, words](const std::string& text) {
     const auto found = std::ranges::find(words, text);
-    if (found == words.end())
+    if (found == words.end()) {
       refuse(fmt::format("{} cannot be '{}'", name, text), "choose " + listInWords(words, "or"));
+    }
     target = static_cast<T>(found - words.begin());
   });
 }
@@ -78,8 +80,9 @@ void addModelOptions(CLI::App& app, Request& request) {
   addNumber(app, "--every", "D", options.every, "The time between rows");
   addOption(app, "--set", "NAME=VALUE", "Overrides a parameter; repeats", [&](const std::string& setting) {
     const auto equals = setting.find('=');
-    if (equals == std::string::npos)
+    if (equals == std::string::npos) {
       refuse(fmt::format("--set needs NAME=VALUE, not '{}'", setting), "as in --set beta=2");
+    }
     options.parameters[CLI::detail::trim_copy(setting.substr(0, equals))] = setting.substr(equals + 1);
   });
   addOption(app, "--threads", "N", "The most threads to use; one run uses one",
@@ -104,8 +107,9 @@ void addCommands(CLI::App& app, Request& request) {
   CLI::Option* density =
       run.add_option("--density", request.densityFile, "Writes the densities as CSV")->type_name("FILE");
   addOption(run, "--at", "T1,T2", "The times for --density; default: the last", [&](const std::string& times) {
-    for (const auto& time : CLI::detail::split(times, ','))
+    for (const auto& time : CLI::detail::split(times, ',')) {
       request.options.densityTimes.push_back(number("--at", time));
+    }
   })->needs(density);
 
   CLI::App& check =

@@ -44,8 +44,9 @@ std::string summary(const Result& result) {
   text += result.method;
   if (result.grid) text += fmt::format(", {} cells, dt = {:g}", result.grid->cells, result.grid->dt);
   text += fmt::format(": compiled in {:.3f} s, solved in {:.3f} s.\n", result.compileSeconds, result.solveSeconds);
-  if (result.errorEstimate)
+  if (result.errorEstimate) {
     text += fmt::format("Estimated relative error of the series: {:.1e}.\n", *result.errorEstimate);
+  }
   if (result.exactError) text += fmt::format("Largest error against the exact density: {:.3e}.\n", *result.exactError);
   return text + (result.complete() ? "" : "The result is incomplete.\n");
 }
@@ -85,8 +86,9 @@ std::string densityCsv(const Result& result, const std::vector<double>& times) {
   std::string text = "t,population,x,density\n";
   for (const auto& [population, time, x, values] : result.densities) {
     if (!times.empty() && std::ranges::count(times, time) == 0) continue;
-    for (std::size_t j = 0; j < x.size(); ++j)
+    for (std::size_t j = 0; j < x.size(); ++j) {
       fmt::format_to(std::back_inserter(text), "{},{},{},{}\n", time, population, x[j], values[j]);
+    }
   }
   return text + incompleteMark(result);
 }

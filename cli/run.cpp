@@ -11,8 +11,9 @@ namespace popc::cli {
 namespace {
 
 void noteIgnoredOptions(const RunOptions& options, const Method& method) {
-  if (method.fixedGrid && options.tol)
+  if (method.fixedGrid && options.tol) {
     note(fmt::format("--tol has no effect on {}, which has a fixed grid", method.name));
+  }
   if (!method.fixedGrid && (options.cells || options.dt || options.boundary || options.quadrature)) {
     note(fmt::format("{} follows --tol alone; --cells, --dt, --boundary and --quadrature need another --method",
                      method.name));
@@ -42,8 +43,9 @@ int runCommand(const Request& request) {
 
   if (result.grid && formatForStandardOutput(request) != Format::table) noteGrid(request, model, *result.grid);
   report(result.warnings);
-  if (!request.densityFile.empty())
+  if (!request.densityFile.empty()) {
     writeFile(request.densityFile, densityCsv(result, request.options.densityTimes), result.complete());
+  }
   output.deliver([&](Format format) { return resultText(result, format); }, result.complete());
   return result.failure ? report({*result.failure}) : 0;
 }

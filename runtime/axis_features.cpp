@@ -43,8 +43,9 @@ ir::Exprs cohortRates(const Model& model, std::size_t axis) {
     rates.insert(rates.end(), inputs.begin() + (term.isIntegral() ? 1 : 0), inputs.end());
     // Where a limit or a position passes an end of its axis, it starts to be clipped.
     for (const ir::Expr moving : term.isIntegral() ? ir::Exprs{term.lower, term.upper} : inputs) {
-      for (const Formula* end : {&model.axes[term.axis].lo, &model.axes[term.axis].hi})
+      for (const Formula* end : {&model.axes[term.axis].lo, &model.axes[term.axis].hi}) {
         rates.push_back(call(ir::Op::less, moving, end->value));
+      }
     }
     if (!term.captures.empty()) addKernelEdges(model, term, rates);
   }
@@ -116,7 +117,9 @@ std::vector<double> AxisFeatures::narrowFeatures(double from, double to) {
   constexpr double narrow = 1.0 / 20;
   const auto cuts = all_.pieces(problem_.frame, {from, to});
   const auto isNarrow = [&](std::size_t piece) {
-    return cuts[piece + 1] - cuts[piece] < narrow * ((std::isinf(range_.hi) ? cuts[piece] : range_.hi) - range_.lo);
+    // The elements that could be there are as wide as half the axis, or where it spans decades, as their position.
+    const double span = std::isinf(range_.hi) ? cuts[piece] - range_.lo : range_.hi - range_.lo;
+    return cuts[piece + 1] - cuts[piece] < narrow * (range_.lo > 0 ? std::min(span, widestRatio * cuts[piece]) : span);
   };
   std::vector<double> points;
   for (std::size_t i = 1; i + 1 < cuts.size(); ++i) {

@@ -8,6 +8,9 @@ namespace popc {
 /// The fixed places on one axis where the model is not smooth.
 class AxisFeatures {
  public:
+  /// On an axis that starts above zero, no element may end at more than this times its start.
+  static constexpr double widestRatio = 4;
+
   struct Point {
     double x = 0;
     bool shapesDensity = false;  ///< a rate of the cohorts breaks here, and not only an integrand

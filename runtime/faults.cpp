@@ -64,10 +64,12 @@ std::optional<std::size_t> axisOf(const Model& model, Expr expression) {
     for (std::size_t a = 0; a < model.axes.size(); ++a) {
       if (model.axes[a].position == leaf) return a;
     }
-    if (const auto p = std::ranges::find(model.populations, leaf, &Population::density); p != model.populations.end())
+    if (const auto p = std::ranges::find(model.populations, leaf, &Population::density); p != model.populations.end()) {
       return p->axis;
-    if (const auto term = std::ranges::find(model.terms, leaf, &Term::leaf); term != model.terms.end())
+    }
+    if (const auto term = std::ranges::find(model.terms, leaf, &Term::leaf); term != model.terms.end()) {
       return term->target;
+    }
   }
   return std::nullopt;
 }
@@ -96,7 +98,8 @@ std::optional<Diagnostic> findFault(const Model& model, const Formula& formula, 
 
     const auto written = std::find_if(path.rbegin(), path.rend(), [&](Expr e) { return model.origins.contains(e); });
     const Span& span = written == path.rend() ? formula.span : model.origins.at(*written);
-    std::string where = fmt::format("t = {:g}", frame[model.time]);
+    // Shrinking steps may have crept up to a fault that is there from t = 0 on.
+    std::string where = fmt::format("t = {:g}", std::abs(frame[model.time]) < 1e-30 ? 0 : frame[model.time]);
     if (axis) where += fmt::format(", {} = {:g}", model.axes[*axis].name, frame.data(model.axes[*axis].position)[cell]);
     const std::string why = cause(path.back(), value);
     return Diagnostic{Code::notFinite, span,

@@ -77,8 +77,9 @@ void setTimes(Problem& problem, const RunOptions& options) {
   every.require(length / gap <= mostRows, fmt::format("at least {:g}", length / mostRows),
                 "more rows would not fit in memory");
   problem.rowTimes = {problem.start};
-  for (int row = 1; row * gap < length - 1e-9 * gap; ++row)
+  for (int row = 1; row * gap < length - 1e-9 * gap; ++row) {
     problem.rowTimes.push_back(nthTime(problem.start, gap, row));
+  }
   problem.rowTimes.push_back(problem.until);
 
   problem.densityTimes = options.densityTimes;

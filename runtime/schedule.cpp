@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "compiler/ir/scan.h"
+#include "compiler/ir/traverse.h"
 
 namespace popc {
 
@@ -34,9 +35,14 @@ Schedule::Schedule(const Problem& problem) : problem_(problem) {
     if (overdue > 0) timer.taken = timer.period > 0 ? std::ceil(overdue / timer.period) : 1;
     timers_.push_back(timer);
   }
-  ir::Scanner scanner(problem.model->dynamics(), problem.model->time);
-  breaks_ = scanner.breaks(problem.frame, {problem.start, problem.until});
-  pieces_ = scanner.pieces(problem.frame, {problem.start, problem.until});
+  const Model& model = *problem.model;
+  ir::Exprs rates = model.dynamics();
+  breaks_ = ir::Scanner(rates, model.time).breaks(problem.frame, {problem.start, problem.until});
+  // A peak that travels with a cohort is a pulse in time where it enters the axis.
+  ir::Substitution atStart;
+  for (const Axis& axis : model.axes) atStart[axis.position] = axis.lo.value;
+  std::ranges::copy(substitute(rates, atStart), std::back_inserter(rates));
+  pieces_ = ir::Scanner(rates, model.time).pieces(problem.frame, {problem.start, problem.until});
 }
 
 double Schedule::slack(double time) const { return 1e-14 * (std::abs(time) + std::abs(problem_.start)); }
@@ -65,8 +71,9 @@ std::vector<const Event*> Schedule::takeDue(double time) {
 
 double Schedule::limitStep(double time, double step) const {
   auto end = std::upper_bound(pieces_.begin() + 1, pieces_.end(), time + slack(time));
-  for (; end != pieces_.end() && end[-1] < time + step; ++end)
+  for (; end != pieces_.end() && end[-1] < time + step; ++end) {
     step = std::min(step, std::max(end[-1] - time, 2 * (*end - end[-1])));
+  }
   return step;
 }
 

@@ -25,8 +25,9 @@ Result attempt(Solver& solver, const Problem& problem) {
     if (blame(failure.diagnostics().front().code) != Blame::computation) throw;
     result.failure = failure.diagnostics().front();
   }
-  if (const auto unresolved = result.grid ? findUnresolved(problem, *result.grid) : std::nullopt)
+  if (const auto unresolved = result.grid ? findUnresolved(problem, *result.grid) : std::nullopt) {
     result.warnings.push_back(*unresolved);
+  }
   return result;
 }
 

@@ -39,8 +39,9 @@ Interval wave(Op op, Interval a, double crest) {
 Interval truth(bool always, bool never) { return {always ? 1.0 : 0.0, never ? 0.0 : 1.0}; }
 
 Interval power(Interval base, Interval exponent) {
-  if (!exponent.isPoint() || exponent.lo != std::round(exponent.lo))
+  if (!exponent.isPoint() || exponent.lo != std::round(exponent.lo)) {
     return corners(Op::power, atLeast(base, 0), exponent);
+  }
   if (std::fmod(exponent.lo, 2) == 0) return corners(Op::power, magnitude(base), exponent);
   return exponent.lo < 0 && base.holds(0) ? everything : corners(Op::power, base, exponent);
 }

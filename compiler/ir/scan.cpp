@@ -114,6 +114,23 @@ void findFeatures(Interpreter& curve, const Frame& frame, Interval range, std::v
   }
 }
 
+/// The sum of those terms of `sum` that are `wanted`. It looks into the `mixed` ones, through constant factors too.
+Expr termsOf(Expr sum, const Predicate& wanted, const Predicate& mixed) {
+  const Expr zero = sum.graph().constant(0);
+  Substitution parts;
+  for (const Expr node : postorder({sum}, std::not_fn(mixed))) {
+    Expr& part = parts[node] = wanted(node) ? node : zero;
+    if (!mixed(node) || isLeaf(node->op)) continue;
+    const auto isFactor = [&](std::size_t i) { return !mixed(node[i]) && !wanted(node[i]); };
+    if (node->op == Op::negate) part = -parts.at(node[0]);
+    if (node->op == Op::add || node->op == Op::subtract) part = call(node->op, parts.at(node[0]), parts.at(node[1]));
+    if (node->op == Op::multiply && isFactor(0)) part = scaled(node[0], parts.at(node[1]));
+    if (node->op == Op::multiply && isFactor(1)) part = scaled(parts.at(node[0]), node[1]);
+    if (node->op == Op::divide && isFactor(1)) part = scaled(parts.at(node[0]), 1.0 / node[1]);
+  }
+  return parts.at(sum);
+}
+
 }  // namespace
 
 Expr decision(Expr node) {
@@ -135,15 +152,21 @@ Expr decision(Expr node) {
 Scanner::Scanner(const Exprs& roots, Expr variable, Dependence fixed, Reach reach) {
   std::unordered_set<Expr> varying{variable};
   std::unordered_set<Expr> foreign;
+  const std::unordered_set<Expr> isRoot(roots.begin(), roots.end());
   for (const Expr node : postorder(roots)) {
     const auto reads = [&](const auto& set) {
       return std::ranges::any_of(node->operands, [&](Expr operand) { return set.contains(operand); });
     };
     if (reads(foreign) || (isLeaf(node->op) && node != variable && !node.dependsOnlyOn(fixed))) {
       foreign.insert(node);
+      if (node->op != Op::exp || reach == Reach::rootsOnly) continue;
+      // A peak in several variables at once is a product of peaks in each.
+      const Expr own =
+          termsOf(node[0], [&](Expr e) { return varying.contains(e); }, [&](Expr e) { return foreign.contains(e); });
+      if (!own.is(0)) curves_.emplace_back(Exprs{call(Op::exp, own)}, variable);
     } else if (reads(varying)) {
       varying.insert(node);
-      if (reach == Reach::rootsOnly && std::ranges::count(roots, node) == 0) continue;
+      if (reach == Reach::rootsOnly && !isRoot.contains(node)) continue;
       if (const Expr test = decision(node)) decisions_.emplace_back(Exprs{test}, variable);
       if (isTranscendental(node->op) || (node->op == Op::divide && varying.contains(node[1]))) {
         curves_.emplace_back(Exprs{node}, variable);
@@ -167,12 +190,13 @@ std::vector<double> Scanner::pieces(const Frame& frame, Interval range) {
   borders.push_back(range.hi);
   std::vector<double> points = borders;
   for (std::size_t i = 0; i + 1 < borders.size(); ++i) {
-    // Stay clear of the breaks themselves, where the other branch may apply.
-    const auto margin = [&](std::size_t k) {
-      return k == 0 || k + 1 == borders.size() ? 0 : 1e-14 * std::abs(borders[k]);
-    };
-    const Interval between{borders[i] + margin(i), borders[i + 1] - margin(i + 1)};
-    for (Interpreter& curve : curves_) findFeatures(curve, frame, between, points);
+    for (Interpreter& curve : curves_) {
+      // Stay clear of the borders, where another branch may apply, unless there is a pole to be seen.
+      const auto margin = [&](double x) {
+        return std::isfinite(curve.runAt(frame, x)) ? 1e-14 * std::abs(x) + 1e-100 : 0;
+      };
+      findFeatures(curve, frame, {borders[i] + margin(borders[i]), borders[i + 1] - margin(borders[i + 1])}, points);
+    }
   }
   tidy(points);
   return points;

@@ -28,8 +28,9 @@ class Declarations {
       attempt([&] { define(*definition); });
     }
     for (module_ = 0; module_ < names_.modules().size(); ++module_) {
-      for (const auto& declaration : names_.modules()[module_].file->declarations)
+      for (const auto& declaration : names_.modules()[module_].file->declarations) {
         attempt([&] { complete(declaration); });
+      }
     }
     Failure::throwIfAny(errors_);
     if (model_.populations.empty() && model_.states.empty()) {
@@ -262,8 +263,9 @@ class Declarations {
     Event event;
     const bool repeats = declaration.kind == Kind::every;
     if (repeats) event.period = constant(declaration.values[0], "the period of an event");
-    if (!repeats || declaration.values.size() > 1)
+    if (!repeats || declaration.values.size() > 1) {
       event.first = constant(declaration.values.back(), "the time of an event");
+    }
     std::vector<std::string> targets;
     for (const ast::Field& change : declaration.fields) {
       const Definition& target = named(change.name, {Kind::population, Kind::state}, "a population or a state");
@@ -307,8 +309,9 @@ class Declarations {
       model_.series.push_back({p.name + ".total", {p.total, "the total of " + p.name, p.span}});
       model_.series.push_back({p.name + ".births", p.births});
     }
-    for (const auto* group : {&weights_, &states_, &outputs_})
+    for (const auto* group : {&weights_, &states_, &outputs_}) {
       model_.series.insert(model_.series.end(), group->begin(), group->end());
+    }
     std::map<std::string, Span> seen;
     for (const Series& series : model_.series) {
       const auto [first, isNew] = seen.try_emplace(series.name, series.value.span);

@@ -211,8 +211,9 @@ std::optional<std::size_t> Expressions::axisOf(Expr variable) const {
 Expr Expressions::lowerIntegral(const ast::Expression& call, Expr integrand) {
   const Exprs variables = variablesOf(integrand);
   const auto axis = variables.size() == 1 ? axisOf(variables[0]) : std::nullopt;
-  if (axis)
+  if (axis) {
     return readings_.total(substitute(integrand, {{variables[0], model_.axes[*axis].position}}), *axis, call.span);
+  }
   if (variables.size() < 2) {
     throw Failure({Code::wrongAxis, call.span, "there is no axis to integrate over: the formula varies along none",
                    "integrate a population, as in integral(u)"});

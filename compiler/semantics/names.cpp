@@ -189,9 +189,12 @@ void Names::sort() {
   };
   // Populations and states go first, so that they are numbered in the order in which they are written.
   std::vector<const Definition*> starts;
-  for (const Definition& definition : definitions_) starts.push_back(&definition);
-  std::ranges::stable_partition(starts,
-                                [](const Definition* d) { return d->births != nullptr || d->kind() == Kind::state; });
+  starts.reserve(definitions_.size());
+  for (const bool early : {true, false}) {
+    for (const Definition& definition : definitions_) {
+      if ((definition.births != nullptr || definition.kind() == Kind::state) == early) starts.push_back(&definition);
+    }
+  }
   for (const Definition* start : starts) {
     enter(start);
     while (!path.empty()) {

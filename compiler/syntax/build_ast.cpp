@@ -111,9 +111,9 @@ class Builder {
 
   template <class Tree>
   Expression chain(antlr4::ParserRuleContext* tree, const std::vector<Tree*>& parts,
-                   std::vector<std::string> operators) {
+                   const std::vector<std::string>& operators) {
     if (parts.size() == 1) return build(parts.front());
-    return {.kind = Form::chain, .span = span(tree), .operands = all(parts), .operators = std::move(operators)};
+    return {.kind = Form::chain, .span = span(tree), .operands = all(parts), .operators = operators};
   }
 
   Expression prefix(antlr4::ParserRuleContext* tree, std::string word, Expression operand) const {

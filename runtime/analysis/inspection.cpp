@@ -56,11 +56,13 @@ void Inspection::stepForward(double length) {
     }
   }
   for (std::size_t p = 0; p < changes.size(); ++p) {
-    for (std::size_t node = 0; node < changes[p].size(); ++node)
+    for (std::size_t node = 0; node < changes[p].size(); ++node) {
       level_.values(model_.populations[p].density)[node] += length * changes[p][node];
+    }
   }
-  for (std::size_t s = 0; s < model_.states.size(); ++s)
+  for (std::size_t s = 0; s < model_.states.size(); ++s) {
     level_.frame[model_.states[s].leaf] += length * level_.frame[evaluator_.stateRate(s)];
+  }
   evaluateAt(level_.frame[model_.time] + length);
 }
 
@@ -71,6 +73,13 @@ std::vector<Inspection::Incompatibility> Inspection::incompatibilities() {
   for (std::size_t p = 0; p < before.size(); ++p) before[p] = influx(p);
   const std::vector<Level::Axis> axes = level_.axes;
   const std::vector<double> scalars = level_.frame.scalars;
+  // Births that start from nothing are judged against what they soon become.
+  evaluateAt(problem_.start + std::min(duration, 1.0) / 2);
+  std::vector<double> soon(before.size());
+  for (std::size_t p = 0; p < soon.size(); ++p) {
+    soon[p] = before[p].second == 0 && std::isfinite(influx(p).second) ? std::abs(influx(p).second) : 0;
+  }
+  evaluateAt(problem_.start);
   stepForward(instant);
 
   std::vector<Incompatibility> found;
@@ -79,8 +88,8 @@ std::vector<Inspection::Incompatibility> Inspection::incompatibilities() {
     const auto [flux, births] = before[p];
     const double fluxChange = (influx(p).first - flux) / instant;
     const double birthsChange = (influx(p).second - births) / instant;
-    const double size =
-        std::max({std::abs(flux), std::abs(births), 1e-3 * std::abs(level_.frame[population.total]) / duration});
+    const double size = std::max(
+        {std::abs(flux), std::abs(births), soon[p], 1e-3 * std::abs(level_.frame[population.total]) / duration});
     const auto add = [&](int condition, const std::string& detail, std::string_view mark) {
       found.push_back(
           {condition,
@@ -101,8 +110,9 @@ std::vector<Inspection::Incompatibility> Inspection::incompatibilities() {
           "kink");
     }
   }
-  for (std::size_t axis = 0; axis < axes.size(); ++axis)
+  for (std::size_t axis = 0; axis < axes.size(); ++axis) {
     std::ranges::copy(axes[axis].memory, level_.axes[axis].memory.begin());
+  }
   level_.frame.scalars = scalars;
   return found;
 }
@@ -119,8 +129,9 @@ std::optional<Diagnostic> Inspection::findNegative(const Formula& formula, std::
   }
   if (lowest >= -1e-12 * largest) return std::nullopt;
   std::string place = fmt::format("t = {:g}", level_.frame[model_.time]);
-  if (axis && formula.value.dependsOn(ir::on::cell))
+  if (axis && formula.value.dependsOn(ir::on::cell)) {
     place += fmt::format(", {} = {:.4g}", model_.axes[*axis].name, level_.values(model_.axes[*axis].position)[where]);
+  }
   return Diagnostic{Code::negativeRate, formula.span,
                     fmt::format("{} is negative: {:.4g} at {}", formula.role, lowest, place),
                     "if that is not meant, write max(0, ...)"};
@@ -137,8 +148,9 @@ std::optional<Diagnostic> Inspection::findLossAtTop(std::size_t population) cons
   ir::Frame atTop = level_.frame;
   double top = hi;
   atTop.bind(axis.position, &top);
-  if (!(ir::evaluate(p.growth.value, atTop) > 0) || std::isinf(ir::evaluate(p.mortality.value, atTop)))
+  if (!(ir::evaluate(p.growth.value, atTop) > 0) || std::isinf(ir::evaluate(p.mortality.value, atTop))) {
     return std::nullopt;
+  }
 
   const GaussBasis& basis = *level_.basis;
   const Evaluator::Rates& rates = evaluator_.rates(population);
@@ -170,8 +182,9 @@ Diagnostics Inspection::warnings() {
     rates.push_back(population.fertility ? std::pair(&population.fertility, std::optional(population.axis))
                                          : std::pair(&population.births, std::optional<std::size_t>()));
   }
-  for (const Transfer& transfer : model_.transfers)
+  for (const Transfer& transfer : model_.transfers) {
     rates.emplace_back(&transfer.rate, model_.populations[transfer.from].axis);
+  }
   // The times are uneven, so that they do not all fall in one season.
   constexpr int samples = 40;
   for (int i = 0; i <= samples && !rates.empty(); ++i) {

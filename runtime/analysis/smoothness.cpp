@@ -44,8 +44,9 @@ std::vector<Variable> variablesOf(const Problem& problem, const GridUsed& grid) 
 std::vector<Formula> ingredients(const Model& model) {
   std::vector<Formula> all;
   for (const Formula* rate : model.rates()) all.push_back(*rate);
-  for (const Population& population : model.populations)
+  for (const Population& population : model.populations) {
     all.insert(all.end(), {population.initial, population.survival});
+  }
   for (const Term& term : model.terms) {
     for (const Expr input : term.inputs()) all.push_back({input, "an integrand", term.span});
   }
@@ -61,13 +62,15 @@ std::optional<Cause> findBreak(const Problem& problem) {
       const Span& span = origin == model.origins.end() ? formula.span : origin->second;
       // Whether these ever switch is only known during the run. A guard such as max(0, P) seldom does.
       const bool moves = node.dependsOn(ir::on::axis) && node.dependsOn(ir::on::time | ir::on::totals | ir::on::outer);
-      if (moves || (isComparison(node->op) && node.dependsOn(ir::on::solution)))
+      if (moves || (isComparison(node->op) && node.dependsOn(ir::on::solution))) {
         return Cause{formula.role + " may jump or bend during the run", span};
+      }
       for (const Variable& variable : variables) {
         const auto breaks = ir::Scanner({node}, variable.leaf, ir::on::parameters, ir::Scanner::Reach::rootsOnly)
                                 .breaks(problem.frame, variable.range);
-        if (!breaks.empty())
+        if (!breaks.empty()) {
           return Cause{fmt::format("{} jumps or bends at {} = {:g}", formula.role, variable.name, breaks[0]), span};
+        }
       }
     }
   }

@@ -48,8 +48,9 @@ Evaluator::Evaluator(const Model& model, jit::Execution execution)
 ir::Expr Evaluator::request(Drafts& drafts, std::size_t axis, ir::Expr value) {
   if (value->op == ir::Op::element) return value;
   auto& stores = drafts[axis].stores;
-  if (const auto known = std::ranges::find(stores, value, &ir::Assignment::value); known != stores.end())
+  if (const auto known = std::ranges::find(stores, value, &ir::Assignment::value); known != stores.end()) {
     return known->target;
+  }
   const ir::Expr array = model_.graph->newArray(fmt::format("array.{}", arrays_[axis].size()), ir::on::densities);
   stores.push_back({array, value});
   return arrays_[axis].emplace_back(array);
@@ -124,8 +125,9 @@ void Evaluator::reshape(Level& level, std::size_t axis, std::size_t elements) co
   along.borders.resize(elements + 1);
   along.widths.resize(elements);
   along.memory.resize(arrays_[axis].size() * level.nodes(axis));
-  for (std::size_t i = 0; i < arrays_[axis].size(); ++i)
+  for (std::size_t i = 0; i < arrays_[axis].size(); ++i) {
     level.frame.bind(arrays_[axis][i], along.memory.data() + i * level.nodes(axis));
+  }
 }
 
 void Evaluator::placeNodes(Level& level, std::size_t axis) const {

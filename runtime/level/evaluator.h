@@ -29,7 +29,6 @@ class Evaluator {
 
   explicit Evaluator(const Model& model, jit::Execution execution = jit::Execution::compiled);
 
-  const Model& model() const { return model_; }
   const std::vector<Flow>& flows() const { return flows_; }
   const Rates& rates(std::size_t population) const { return rates_[population]; }
   ir::Expr transferRate(std::size_t transfer) const { return transferRates_[transfer]; }

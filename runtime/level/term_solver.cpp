@@ -32,7 +32,13 @@ TermSolver::TermSolver(const Model& model, const Term& term, ir::Expr weight, co
     return;
   }
   sum_ = model.graph->newScalar("sum", ir::on::totals);
-  kernel_ = program.add({.name = "kernel_integral", .sums = {{sum_, weight * term.integrand}}});
+  // What does not depend on the target position is computed once for all of them.
+  ir::Substitution shared;
+  for (const ir::Expr part :
+       ir::collectOutermost({term.integrand}, [](ir::Expr e) { return !e.dependsOn(ir::on::outer); })) {
+    if (part.dependsOn(ir::on::cell)) shared[part] = request(term.axis, part);
+  }
+  kernel_ = program.add({.name = "kernel_integral", .sums = {{sum_, weight * substitute(term.integrand, shared)}}});
   for (const passes::Switch& change : passes::findSwitches({term.integrand})) {
     const ir::Expr distance = change.distance;
     if (distance.dependsOn(ir::on::outer) && distance.dependsOn(ir::on::axis) &&
@@ -144,8 +150,9 @@ double TermSolver::integratePart(Level& level, std::size_t element, double from,
   for (std::size_t i = 0; i < basis.size; ++i) {
     const double offset = (to - from) * basis.nodes[i];
     const auto row = basis.at((from - axis.borders[element] + offset) / axis.widths[element]);
-    for (std::size_t k = 0; k < arraysRead_.size(); ++k)
+    for (std::size_t k = 0; k < arraysRead_.size(); ++k) {
       pointValues_[k] = basis.dot(row, savedArrays_[k] + element * basis.size);
+    }
     sum += basis.weights[i] * atPoint_.runAt(level.frame, from + offset);
   }
   for (std::size_t k = 0; k < arraysRead_.size(); ++k) level.frame.bind(arraysRead_[k], savedArrays_[k]);

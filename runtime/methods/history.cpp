@@ -53,8 +53,9 @@ double History::value(std::size_t scalar, const Weights& weights) const {
 History::Weights equalStepWeights(std::size_t levels, double offset) {
   constexpr History::Weights steps{0, -1, -2, -3, -4, -5};
   History::Weights weights{};
-  for (std::size_t back = 0; back < levels; ++back)
+  for (std::size_t back = 0; back < levels; ++back) {
     weights[back] = lagrangeWeight({steps.data(), levels}, back, offset);
+  }
   return weights;
 }
 

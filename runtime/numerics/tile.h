@@ -84,8 +84,9 @@ inline Tile inverse(Tile tile) {
   Tile result = identity;
   for (int column = 0; column < side; ++column) {
     int pivot = column;
-    for (int i = column + 1; i < side; ++i)
+    for (int i = column + 1; i < side; ++i) {
       pivot = std::abs(tile[i][column]) > std::abs(tile[pivot][column]) ? i : pivot;
+    }
     const double scale = 1 / tile[pivot][column];
     const Row pivotRow = scale * std::exchange(tile[pivot], tile[column]);
     const Row resultRow = scale * std::exchange(result[pivot], result[column]);

@@ -1,5 +1,7 @@
 #include "runtime/results/rows.h"
 
+#include <fmt/core.h>
+
 #include <cmath>
 #include <limits>
 
@@ -45,7 +47,12 @@ void Rows::checkUndefined(std::size_t series) {
   const bool fatal = everFinite_[series] || nextTime() == problem_.until;
   if (!fatal && !result_.times.empty()) return;
   const Formula& formula = problem_.model->series[series].value;
-  Diagnostic fault = findFault(*problem_.model, formula, frame_).value_or(overflow(*problem_.model, nextTime()));
+  Diagnostic fault =
+      findFault(*problem_.model, formula, frame_)
+          .value_or(Diagnostic{Code::notFinite, formula.span,
+                               fmt::format("{} is not finite at t = {:g}, because an integral that it reads is not",
+                                           formula.role, nextTime()),
+                               "look for 0/0 in an integrand, or for a population that overflows"});
   if (fatal) throw Failure(fault);
   fault.code = Code::undefinedOutput;
   result_.warnings.push_back(fault);

@@ -36,8 +36,9 @@ void placeBorders(Solution& solution, const Target& target, const ir::Frame& fra
   Mesh& mesh = solution.meshes[axis];
   const ir::Interval range{mesh.borders.front().x, mesh.borders.back().x};
   ir::Scanner scanner({target.formula->value}, solution.model.axes[axis].position, uniform);
-  for (const double x : scanner.breaks(frame, range))
+  for (const double x : scanner.breaks(frame, range)) {
     addFront(mesh, x, solution.evaluator.rates(target.population).flow);
+  }
   for (const double x : scanner.pieces(frame, range)) mesh.insert(x);
 }
 
@@ -57,7 +58,7 @@ void sample(const Solution& solution, const Level& level, Target& target) {
 /// Stricter than the test of a step: what is lost here cannot be got back.
 void markErrors(Solution& solution, const Target& target) {
   const GaussBasis& basis = solution.basis;
-  const auto [tolerance, depth] = solution.resolution;
+  const auto [tolerance, depth, leniency] = solution.resolution;
   Mesh& mesh = solution.meshes[solution.model.populations[target.population].axis];
   double number = 0;
   double moment = 0;
@@ -137,8 +138,10 @@ void assignInitialValues(Solution& solution, Level& scratch) {
     if (solution.isInfinite(axis)) solution.extend(axis, solution.structure.features[axis].beyondBreaks());
   }
   std::vector<Event::Change> changes;
-  for (const Population& population : solution.model.populations)
+  changes.reserve(solution.model.populations.size() + solution.model.states.size());
+  for (const Population& population : solution.model.populations) {
     changes.push_back({population.density, population.initial});
+  }
   for (const State& state : solution.model.states) changes.push_back({state.leaf, state.initial});
   assign(solution, changes, scratch);
 }

@@ -15,9 +15,10 @@ namespace {
 constexpr double finestTolerance = 1e-13;
 constexpr double rounding = 2e-15;
 
-/// Each pass follows small quantities deeper than the last: to 1e-6, 1e-12, 1e-21 and so on of their peaks.
+/// Each pass follows small quantities more closely than the last, so that two cannot agree by neglecting the same
+/// thing.
 Resolution resolutionFor(double tolerance, int pass) {
-  return {tolerance, std::pow(1e-3, (pass + 1) * (pass + 2) / 2 + 1)};
+  return {tolerance, std::pow(1e-3, pass + 2), std::max(1.0, std::pow(20, 2 - pass))};
 }
 
 /// An output such as S + I + R - 1 is nothing but error, and can have no relative accuracy. Returns a warning for
@@ -57,7 +58,7 @@ class Auto : public Solver {
     Structure structure(problem);
     Resolution resolution = resolutionFor(std::clamp(problem.tol, 10 * finestTolerance, 1e-5), 0);
     Pass best = march(problem, evaluator_, structure, resolution, std::numeric_limits<double>::infinity());
-    const double mostWork = std::max(1e9, 30 * best.work);
+    const double mostWork = std::max(1.5e8, 30 * best.work);
     double spent = 0;
     Difference difference;
     for (int pass = 1; pass < mostPasses && isWorthChecking(best); ++pass) {
@@ -66,12 +67,16 @@ class Auto : public Solver {
       Pass next = march(problem, evaluator_, structure, resolution, mostWork - spent);
       spent += next.work;
       if (next.result.failure && (best.result.complete() || next.result.failure->code == Code::interrupted)) {
-        if (next.result.failure->code == Code::notFinite) best = std::move(next);
-        if (best.result.complete()) best.result.failure = missed(problem, best, difference, next.result.failure);
+        if (next.result.failure->code == Code::notFinite) {
+          best = std::move(next);
+        } else if (best.result.complete()) {
+          best.result.failure = missed(problem, best, difference, next.result.failure);
+        }
         break;
       }
       std::ranges::move(excuseZeros(problem, best, next), std::back_inserter(next.result.warnings));
       const bool comparable = best.result.complete() || !next.result.complete();
+      const double before = difference.size;
       difference = largestDifference(best.result, next.result);
       best = std::move(next);
       if (!comparable) continue;
@@ -79,9 +84,12 @@ class Auto : public Solver {
       if (!best.result.complete() || best.result.errorEstimate <= problem.tol ||
           resolution.tolerance == finestTolerance)
         break;
+      // A difference that is small and no longer falls is noise.
+      if (pass > 2 && difference.size > before / 2 && difference.size < 1e-3) break;
     }
-    if (best.result.complete() && !(best.result.errorEstimate.value_or(1) <= problem.tol))
+    if (best.result.complete() && !(best.result.errorEstimate.value_or(1) <= problem.tol)) {
       best.result.failure = missed(problem, best, difference, {});
+    }
     result = std::move(best.result);
   }
 
@@ -98,11 +106,13 @@ class Auto : public Solver {
                            const std::optional<Diagnostic>& cause) {
     const auto& estimate = best.result.errorEstimate;
     std::string reached = estimate ? fmt::format("the error is about {:.1e}", *estimate) : "the error is unknown";
-    if (estimate && difference.size == estimate)
+    if (estimate && difference.size == estimate) {
       reached += fmt::format(", in {} at t = {:g}", difference.series, difference.time);
+    }
     const Span model{problem.model->file().source};
-    if (cause && cause->code == Code::interrupted)
+    if (cause && cause->code == Code::interrupted) {
       return {Code::interrupted, model, "interrupted while checking the result: " + reached, ""};
+    }
     std::string why = "the model magnifies small errors, or a series jumps at the time of a row";
     if (estimate < 1e-11) why = "the rounding of doubles allows no more";
     if (estimate == best.unresolved) why = "an integrand is too nearly infinite for doubles";

@@ -43,16 +43,20 @@ Unrest unrestOf(const Solution& solution, const Scales& scales, const Level& now
   for (std::size_t t = 0; t < model.transfers.size(); ++t) {
     if (model.transfers[t].to != p) continue;
     const double* giver = now.values(model.populations[model.transfers[t].from].density, e);
-    for (std::size_t i = 0; i < nodes; ++i)
+    for (std::size_t i = 0; i < nodes; ++i) {
       carried[i] += now.values(solution.evaluator.transferRate(t), e)[i] * giver[i];
+    }
   }
-  for (std::size_t i = 0; i < nodes; ++i)
+  for (std::size_t i = 0; i < nodes; ++i) {
     standing[i] = carried[i] - (growth[i] - drift) * basis.dot(basis.slopes[i], density) / width;
+  }
   double jumps = 0;
-  if (!mesh.borders[e].isAnchor())
+  if (!mesh.borders[e].isAnchor()) {
     jumps += std::abs((growth[0] - drift) * (basis.dot(basis.left, density) - basis.dot(basis.right, density - nodes)));
-  if (!mesh.borders[e + 1].isAnchor())
+  }
+  if (!mesh.borders[e + 1].isAnchor()) {
     jumps += std::abs((growth[0] - drift) * (basis.dot(basis.right, density) - basis.dot(basis.left, density + nodes)));
+  }
 
   const double reference = mesh.elements[e].reference[solution.structure.slotOf[p]];
   const double weight = scales.shapeWeight(p, e, width) * scales.densityError(1, basis.largest(density), reference);
@@ -103,7 +107,11 @@ void chooseBorders(Solution& solution, const Scales& scales, const Level& now, s
   }
   for (std::size_t b = 1; b < mesh.size(); ++b) {
     const bool roomy = std::max(mesh.width(b - 1), mesh.width(b)) > 20 * scales.closeness(axis, mesh.borders[b].x);
-    if (mesh.borders[b].isAnchor() || !roomy || !(best[b] > objections[b])) continue;
+    // Elements that are graded towards a singular start of the axis must stay there.
+    const double distance = mesh.borders[b].x - mesh.borders[0].x;
+    const bool graded = distance < 8 * mesh.width(b - 1) && distance < scales.length(axis, mesh.borders[b].x) / 20 &&
+                        !mesh.borders[1].front;
+    if (mesh.borders[b].isAnchor() || !roomy || graded || !(best[b] > objections[b])) continue;
     mesh.borders[b].motion = Motion::carried;
     mesh.borders[b].owner = winners[b];
   }

@@ -51,8 +51,9 @@ class March {
     for (std::size_t t = 0; t < solution_.model.terms.size(); ++t) {
       if (!solution_.model.terms[t].target) pass_.largestValues[solution_.model.terms[t].leaf] = scales_.termPeak(t);
     }
-    for (std::size_t s = 0; s < solution_.states.size(); ++s)
+    for (std::size_t s = 0; s < solution_.states.size(); ++s) {
       pass_.largestValues[solution_.model.states[s].leaf] = scales_.statePeak(s);
+    }
   }
 
  private:
@@ -79,7 +80,10 @@ class March {
     evaluate();
     if (std::exchange(sourcesCoveredUntil_, stop_) != stop_) coverSources(solution_, now_, stop_);
     const bool changed = findMovingSwitches(solution_, scales_, now_);
-    if (rough) emitFronts(solution_);
+    if (rough) {
+      emitFronts(solution_);
+      exposeMovingPeaks(solution_, now_);
+    }
     if (changed || rough) evaluate();
     planCarrying(solution_, scales_, now_, nextLength());
   }
@@ -96,7 +100,13 @@ class March {
     constexpr int manyIterations = 22;
     while (true) {
       watchdog_.beforeAttempt(length, 0.2 * schedule_.slack(solution_.time));
-      const Step::Outcome outcome = step_.solve(length, now_);
+      Step::Outcome outcome = step_.solve(length, now_);
+      // What happens within the rounding of the time has happened already.
+      const double instant = 4 * schedule_.slack(solution_.time) / length;
+      for (Collision& collision : outcome.collisions) {
+        collision.fraction = collision.fraction < instant ? 0 : collision.fraction;
+      }
+      if (outcome.switchCrossing < instant) outcome.switchCrossing.reset();
       step_.forgetGuess();
       watchdog_.afterAttempt(outcome);
       pass_.work = watchdog_.work();
@@ -174,8 +184,9 @@ class March {
     for (const Mesh& mesh : solution_.meshes) {
       before.push_back(mesh.borders);
       for (const Element& element : mesh.elements) {
-        if (element.quadratureError > 1)
+        if (element.quadratureError > 1) {
           pass_.unresolved = std::max(pass_.unresolved, element.quadratureError * solution_.resolution.tolerance);
+        }
       }
     }
     step_.advance(fraction, solution_.meshes, solution_.states);

@@ -64,12 +64,15 @@ Element Mesh::part(const Element& whole, double from, double to) const {
   const std::size_t nodes = basis_->size;
   Element piece{whole.numbers, whole.reference, whole.portion * (to - from)};
   piece.stalled = whole.stalled;
-  if (const auto& old = whole.lineage)
+  piece.widening = whole.widening;
+  if (const auto& old = whole.lineage) {
     piece.lineage = {old->element, std::lerp(old->from, old->to, from), std::lerp(old->from, old->to, to)};
+  }
   for (std::size_t i = 0; i < nodes; ++i) {
     const auto row = basis_->at(std::lerp(from, to, basis_->nodes[i]));
-    for (std::size_t at = 0; at < whole.numbers.size(); at += nodes)
+    for (std::size_t at = 0; at < whole.numbers.size(); at += nodes) {
       piece.numbers[at + i] = (to - from) * basis_->dot(row, &whole.numbers[at]);
+    }
   }
   return piece;
 }
@@ -77,9 +80,11 @@ Element Mesh::part(const Element& whole, double from, double to) const {
 Element Mesh::join(const Element& left, const Element& right, double leftShare) const {
   const std::size_t nodes = basis_->size;
   Element joined{std::vector<double>(left.numbers.size()), left.reference, left.portion + right.portion};
+  joined.widening = std::max(left.widening, right.widening);
   joined.stalled = left.stalled && right.stalled;
-  for (std::size_t slot = 0; slot < populations.size(); ++slot)
+  for (std::size_t slot = 0; slot < populations.size(); ++slot) {
     joined.reference[slot] = std::min(left.reference[slot], right.reference[slot]);
+  }
   for (std::size_t at = 0; at < joined.numbers.size(); at += nodes) {
     basis_->deposit(&left.numbers[at], 0, leftShare, &joined.numbers[at]);
     basis_->deposit(&right.numbers[at], leftShare, 1, &joined.numbers[at]);

@@ -22,6 +22,7 @@ struct Border {
   std::size_t owner = 0;
   bool front = false;  ///< carries a jump or kink, so steps must land where it meets another anchor
   bool emits = false;  ///< cohorts that pass it take on any roughness in time
+  bool soft = false;   ///< fixed only to keep a narrow but smooth feature in view
   int age = 0;         ///< of a front, in steps
   int swaps = 0;       ///< with coincident anchors, in this step
   double lag = 0;      ///< how far its switch is ahead of it, within the tolerance
@@ -53,6 +54,7 @@ struct Element {
   // From the last step, in units of the tolerance.
   double shapeError = 0;
   double quadratureError = 0;
+  double widening = 1;  ///< by which faster growth further up will stretch what is here
   std::optional<Lineage> lineage;
   bool walled = false;   ///< individuals shrink against its lower border and gather in it
   bool stalled = false;  ///< growth is nearly zero here, so cohorts pile up

@@ -33,8 +33,9 @@ std::size_t Paths::begin(double length) {
   for (std::size_t a = 0; a + 1 < anchors_.size(); ++a) {
     const bool open = mesh_.borders[anchors_[a + 1]].x > mesh_.borders[anchors_[a]].x;
     double sum = 0;
-    for (std::size_t e = anchors_[a]; e < anchors_[a + 1]; ++e)
+    for (std::size_t e = anchors_[a]; e < anchors_[a + 1]; ++e) {
       sum += fractions_[e] = open ? mesh_.width(e) : mesh_.elements[e].portion;
+    }
     for (std::size_t e = anchors_[a]; e < anchors_[a + 1]; ++e) fractions_[e] /= sum;
   }
   speeds_.resize(mesh_.borders.size());
@@ -97,8 +98,9 @@ std::optional<std::size_t> Paths::seekSwitches(const std::vector<Level>& levels,
     const Border& border = mesh_.borders[anchors_[a]];
     if (border.motion != Motion::onSwitch) continue;
     if (!seekSwitch(border, levels, &sought_[a * nodes])) return anchors_[a];
-    for (std::size_t i = a * nodes; i < (a + 1) * nodes; ++i)
+    for (std::size_t i = a * nodes; i < (a + 1) * nodes; ++i) {
       miss = std::max(miss, std::abs(sought_[i] - displacements[i]) / scales_.length(axis_, border.x));
+    }
   }
   return std::nullopt;
 }
@@ -123,15 +125,17 @@ void Paths::followFlows(const std::vector<Level>& levels, double* displacements)
       gauge = {element, above ? &basis_.left : &basis_.right};
       newton_[a].reset(n);
       for (std::size_t k = 0; k < n; ++k) {
-        for (std::size_t l = 0; l < n; ++l)
+        for (std::size_t l = 0; l < n; ++l) {
           newton_[a](k, l) = time_.derivative[k][l] - (k == l ? std::min(length_ * border.slope, 1.0) : 0);
+        }
       }
       newton_[a].factor();
     }
     const ir::Expr growth = solution_.evaluator.rates(solution_.evaluator.flows()[border.owner].populations[0]).growth;
     GaussBasis::Values change;
-    for (std::size_t k = 0; k < n; ++k)
+    for (std::size_t k = 0; k < n; ++k) {
       change[k] = length_ * (basis_.dot(*gauge.end, levels[k].values(growth, gauge.element)) - speeds_[b][k]);
+    }
     newton_[a].solve(change.data());
     for (std::size_t k = 0; k < n; ++k) displacement[k] += change[k];
   }

@@ -77,8 +77,9 @@ bool isStillRough(const Solution& solution, const Scales& scales, const Mesh& me
     // The few who are left may yet matter, and a front costs little. Where growth stalls, it costs many landings.
     const Element& above = mesh.elements[b];
     const double reference = above.stalled ? above.reference[slot] : scales.faintest(mesh.populations[slot]);
-    if (weight * std::max(joining.error(scales, slot, 0, reference), joining.error(scales, slot, 1, reference)) > 0.3)
+    if (weight * std::max(joining.error(scales, slot, 0, reference), joining.error(scales, slot, 1, reference)) > 0.3) {
       return true;
+    }
   }
   return false;
 }
@@ -94,6 +95,7 @@ bool tryJoining(const Solution& solution, const Scales& scales, Mesh& mesh, std:
     return true;
   }
   if (width > 0.51 * (mesh.borders.back().x - mesh.borders.front().x)) return false;
+  if (mesh.borders[0].x > 0 && x + width > AxisFeatures::widestRatio * x) return false;
   double quadratureError = 0;
   for (const std::size_t e : {b - 1, b}) {
     const Element& element = mesh.elements[e];
@@ -148,8 +150,9 @@ void coarsen(Solution& solution, const Scales& scales) {
     const std::size_t spared = solution.isInfinite(axis) ? 1 : 0;
     for (std::size_t b = 1; b + spared < mesh.size();) {
       Border& border = mesh.borders[b];
-      if (border.motion == Motion::carried && !(border.front && isStillRough(solution, scales, mesh, b)))
+      if (border.motion == Motion::carried && !(border.front && isStillRough(solution, scales, mesh, b))) {
         border.release();
+      }
       ++border.age;
       if (border.isAnchor() || !tryJoining(solution, scales, mesh, b)) ++b;
     }

@@ -4,8 +4,6 @@
 #include <cmath>
 #include <limits>
 
-#include "runtime/faults.h"
-
 namespace popc::adaptive {
 namespace {
 
@@ -93,11 +91,13 @@ void Reporter::reportDuring(Step& step, double time) {
     addDensities(meshes);
   }
   std::vector<double> narrowest(solution_.meshes.size());
-  for (std::size_t axis = 0; axis < narrowest.size(); ++axis)
+  for (std::size_t axis = 0; axis < narrowest.size(); ++axis) {
     narrowest[axis] = 100 * scales_.closeness(axis, solution_.meshes[axis].borders.back().x);
+  }
   for (Level& level : step.levels()) {
-    if (const auto error = solution_.evaluator.exactError(level, narrowest))
+    if (const auto error = solution_.evaluator.exactError(level, narrowest)) {
       result_.exactError = std::max(result_.exactError.value_or(0), *error);
+    }
   }
 }
 

@@ -33,7 +33,7 @@ void Scales::weigh(std::span<Level> levels) {
   std::ranges::fill(sharesAtTop_, 0);
   for (std::size_t t = 0; t < terms_.size(); ++t) weighTerm(t, levels.back());
   for (std::size_t p = 0; p < populations_.size(); ++p) weighPopulation(p, levels);
-  for (std::size_t axis = 0; axis < fastest_.size(); ++axis) findStalls(axis, levels.back());
+  for (std::size_t axis = 0; axis < fastest_.size(); ++axis) weighGrowth(axis, levels.back());
   for (std::size_t s = 0; s < states_.size(); ++s) {
     double& size = states_[s].present =
         std::max({std::abs(solution_.states[s]), floorFor(std::abs(solution_.states[s]), states_[s].peak), smallest});
@@ -42,10 +42,10 @@ void Scales::weigh(std::span<Level> levels) {
 }
 
 /// Far below its peak a quantity may be mere rounding, which is not worth following closely. But it may also come
-/// back, so half the digits are kept at any depth, and a pass that goes deeper shows whether more are needed.
+/// back, so some digits are kept at any depth, and a stricter pass shows whether more are needed.
 double Scales::floorFor(double atStart, double peak) const {
-  const auto [tolerance, depth] = solution_.resolution;
-  return atStart > 0 ? std::min(depth * peak, atStart / std::sqrt(tolerance)) : depth * peak;
+  const auto [tolerance, depth, leniency] = solution_.resolution;
+  return atStart > 0 && !brief_ ? std::min(depth * peak, atStart * leniency) : depth * peak;
 }
 
 void Scales::weighTerm(std::size_t index, Level& level) {
@@ -121,26 +121,44 @@ void Scales::weighPopulation(std::size_t population, std::span<Level> levels) {
   for (std::size_t e = mesh.size(); e-- > 0;) {
     densestAbove = std::max(densestAbove, densities_[e]);
     double share = 0;
-    for (const std::size_t term : solution_.structure.termsReading[population])
+    for (const std::size_t term : solution_.structure.termsReading[population]) {
       share = std::max(share, sharesFrom_[term][e]);
+    }
     mesh.elements[e].reference[slot] =
         densestAbove < share * typical ? std::max(densestAbove / share, depth * typical) : typical;
   }
 }
 
-void Scales::findStalls(std::size_t axis, const Level& level) {
+void Scales::weighGrowth(std::size_t axis, const Level& level) {
   constexpr double stalling = 0.3;
   if (solution_.model.axes[axis].isAge) return;
   Mesh& mesh = solution_.meshes[axis];
   // Speeds count against that of the newborn, as those far up an axis may be large and belong to nobody.
-  for (const std::size_t p : mesh.populations)
+  for (const std::size_t p : mesh.populations) {
     fastest_[axis] = std::max(fastest_[axis], std::abs(level.values(solution_.evaluator.rates(p).growth)[0]));
+  }
+  for (Element& element : mesh.elements) element.widening = 1;
+  for (const std::size_t p : mesh.populations) {
+    double fastestAbove = 0;
+    for (std::size_t e = mesh.size(); e-- > 0;) {
+      const double speed = level.values(solution_.evaluator.rates(p).growth, e)[nodes / 2];
+      fastestAbove = speed > 0 ? std::max(fastestAbove, speed) : 0;
+      if (speed > 0) mesh.elements[e].widening = std::max(mesh.elements[e].widening, fastestAbove / speed);
+    }
+  }
   for (std::size_t e = 0; e < mesh.size(); ++e) {
-    mesh.elements[e].stalled = std::ranges::any_of(mesh.populations, [&](std::size_t p) {
-      // Smooth growth leaves a smooth density, which is followed closely until it has become a spike.
-      if (!solution_.structure.growthSwitches[p] && mesh.width(e) > extent(p) / 200) return false;
-      return solution_.basis.largest(level.values(solution_.evaluator.rates(p).growth, e)) < stalling * fastest_[axis];
-    });
+    mesh.elements[e].stalled = mesh.elements[e].widening < 2 &&
+                               std::ranges::any_of(
+                                   mesh.populations,
+                                   [&](std::size_t p) {
+                                     // Smooth growth leaves a smooth density, which is followed closely until it has
+                                     // become a spike.
+                                     if (!solution_.structure.growthSwitches[p] && mesh.width(e) > extent(p) / 200) {
+                                       return false;
+                                     }
+                                     return solution_.basis.largest(level.values(solution_.evaluator.rates(p).growth,
+                                                                                 e)) < stalling * fastest_[axis];
+                                   });
   }
 }
 
@@ -165,7 +183,8 @@ double Scales::shapeWeight(std::size_t population, std::size_t element, double w
   constexpr double narrow = 1.0 / 200;
   const std::size_t axis = solution_.model.populations[population].axis;
   const Mesh& mesh = solution_.meshes[axis];
-  const double relative = width / std::min(extent(population), length(axis, mesh.borders[element].x));
+  const double relative =
+      mesh.elements[element].widening * width / std::min(extent(population), length(axis, mesh.borders[element].x));
   const double weight = ordinary * std::min(1.0, relative * relative / (narrow * narrow));
   if (!mesh.elements[element].stalled) return weight;
   // About the distance by which the error moves the population's mean. The constants are empirical.

@@ -15,6 +15,8 @@ class Scales {
   /// Renews the scales, and the elements' reference densities, from levels on the current meshes whose terms are
   /// computed.
   void weigh(std::span<Level> levels);
+  /// Steps of next to no length mean that something is reaching zero, not just falling towards it.
+  void setStepLength(double length) { brief_ = length < 1e-6 * (solution_.problem.until - solution_.problem.start); }
   /// Takes the present scales as real, which those of an unconverged iterate are not.
   void notePeaks();
 
@@ -61,7 +63,7 @@ class Scales {
 
   double floorFor(double atStart, double peak) const;
   void weighTerm(std::size_t index, Level& level);
-  void findStalls(std::size_t axis, const Level& level);
+  void weighGrowth(std::size_t axis, const Level& level);
   void weighPopulation(std::size_t population, std::span<Level> levels);
 
   Solution& solution_;
@@ -73,6 +75,7 @@ class Scales {
   std::vector<double> fastest_;                  ///< growth so far, on each axis
   std::vector<std::vector<double>> sharesFrom_;  ///< for each term and element: the share of it and all above
   std::vector<double> densities_;
+  bool brief_ = false;
 };
 
 }  // namespace popc::adaptive

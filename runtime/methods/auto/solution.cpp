@@ -33,8 +33,9 @@ void Solution::extend(std::size_t axis, double top) {
     const std::size_t b = mesh.size();
     mesh.open(b, {.x = lo + 2 * (old - lo), .motion = Motion::fixed});
     mesh.split(b);
-    if (structure.features[axis].breaks(old - 1e-9 * (old - lo), old).empty()) mesh.borders[b].release();
-    pinFeatures(axis, old);
+    // The old top may be a break point, and is then pinned again.
+    mesh.borders[b].release();
+    pinFeatures(axis, old - 1e-6 * (old - lo));
   }
 }
 
@@ -46,8 +47,15 @@ void Solution::pinFeatures(std::size_t axis, double from) {
     return border;
   };
   const double top = mesh.borders.back().x;
-  for (const auto& [x, shapesDensity] : structure.features[axis].breaks(from, top)) pin(x).emits |= shapesDensity;
-  for (const double x : structure.features[axis].narrowFeatures(from, top)) pin(x);
+  for (double x = AxisFeatures::widestRatio * from; mesh.borders[0].x > 0 && x < top; x *= AxisFeatures::widestRatio) {
+    mesh.insert(x);
+  }
+  for (const double x : structure.features[axis].narrowFeatures(from, top)) pin(x).soft = true;
+  for (const auto& [x, shapesDensity] : structure.features[axis].breaks(from, top)) {
+    Border& border = pin(x);
+    border.emits = shapesDensity;
+    border.soft = false;
+  }
 }
 
 void Solution::load(Level& level) const {

@@ -10,7 +10,9 @@ namespace popc::adaptive {
 /// How finely one pass over the run resolves the solution.
 struct Resolution {
   double tolerance = 0;  ///< of one element in one step
-  double depth = 0;      ///< the fraction of its peak down to which a quantity is followed in relative terms
+  double depth = 0;      ///< the fraction of a typical density down to which densities are followed in relative terms
+  double leniency =
+      1;  ///< the most by which the tolerance is eased for a quantity that is below that fraction of its peak
 };
 
 /// The solution at the current time, with what every part of `auto` needs to work on it.

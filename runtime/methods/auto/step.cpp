@@ -34,12 +34,14 @@ class Progress {
   std::array<double, mostIterations> least_{};
 };
 
-double finiteOrZero(double value) { return std::isfinite(value) ? value : 0; }
-
 }  // namespace
 
 Step::Step(Solution& solution, Scales& scales)
-    : solution_(solution), scales_(scales), basis_(solution.basis), time_(basis_) {
+    : solution_(solution),
+      scales_(scales),
+      basis_(solution.basis),
+      time_(basis_),
+      stateSolver_(solution.structure.stateJacobian, solution.states.size(), time_) {
   for (std::size_t k = 0; k < nodes; ++k) levels_.push_back(solution.makeLevel());
   for (std::size_t axis = 0; axis < solution.meshes.size(); ++axis) paths_.emplace_back(solution, scales, time_, axis);
   for (std::size_t p = 0; p < solution.model.populations.size(); ++p) transports_.emplace_back(solution, time_, p);
@@ -49,107 +51,11 @@ const double* Step::numbers(std::size_t population, std::size_t element) const {
   return &iterate_[numbersAt_[population] + element * nodes * nodes];
 }
 
-void Step::begin(const Level& start) {
-  const Model& model = solution_.model;
-  constexpr std::size_t n = nodes;
-  const std::size_t states = model.states.size();
-  std::size_t size = states * n;
-  pathsAt_.clear();
-  numbersAt_.clear();
-  for (Paths& paths : paths_) {
-    pathsAt_.push_back(size);
-    size += paths.begin(length_);
-  }
-  for (const Population& population : model.populations) {
-    numbersAt_.push_back(size);
-    size += solution_.meshes[population.axis].size() * n * n;
-  }
-  numbersAt_.push_back(size);
-  iterate_.assign(size, 0);
-  weights_.resize(size);
-  anderson_.restart(size);
-  for (std::size_t k = 0; k < n; ++k) {
-    levels_[k].frame[model.time] = solution_.time + length_ * basis_.nodes[k];
-    for (std::size_t axis = 0; axis < paths_.size(); ++axis)
-      solution_.evaluator.reshape(levels_[k], axis, solution_.meshes[axis].size());
-  }
-  for (std::size_t axis = 0; axis < paths_.size(); ++axis) paths_[axis].guess(&iterate_[pathsAt_[axis]]);
-
-  // Newton's method on the states alone, so that a fast one does not limit the step.
-  ir::Interpreter& jacobian = solution_.structure.stateJacobian;
-  jacobian.run(start.frame);
-  const std::size_t coupled = jacobian.size() > 0 ? states : 1;
-  stateNewton_.reset(coupled * n);
-  for (std::size_t s = 0; s < coupled; ++s) {
-    for (std::size_t k = 0; k < n; ++k) {
-      for (std::size_t l = 0; l < n; ++l) stateNewton_(s * n + k, s * n + l) = time_.derivative[k][l];
-      for (std::size_t r = 0; jacobian.size() > 0 && r < states; ++r)
-        stateNewton_(s * n + k, r * n + k) -= length_ * finiteOrZero(jacobian[s * states + r]);
-    }
-  }
-  stateNewton_.factor();
-  for (std::size_t s = 0; s < states; ++s)
-    std::fill_n(&iterate_[s * n], n, length_ * finiteOrZero(start.frame[solution_.evaluator.stateRate(s)]));
-  for (std::size_t s = 0; s < states; s += coupled) stateNewton_.solve(&iterate_[s * n]);
-}
-
-void Step::guessNumbers(std::size_t population, const Level& start) {
-  constexpr std::size_t n = nodes;
-  const std::size_t axis = solution_.model.populations[population].axis;
-  const Mesh& mesh = solution_.meshes[axis];
-  const double births = finiteOrZero(start.frame[solution_.evaluator.rates(population).births]);
-  double* guess = &iterate_[numbersAt_[population]];
-  for (std::size_t e = 0; e < mesh.size(); ++e) {
-    const double* numbers = mesh.numbers(e, solution_.structure.slotOf[population]);
-    for (std::size_t k = 0; k < n; ++k) {
-      const double stretch = mesh.width(e) > 0 && !mesh.elements[e].stalled
-                                 ? std::min(levels_[k].axes[axis].widths[e] / mesh.width(e), 3.0)
-                                 : 1;
-      const double newborn = e == 0 && mesh.width(e) == 0 ? births * length_ * basis_.nodes[k] : 0;
-      for (std::size_t i = 0; i < n; ++i) *guess++ = stretch * numbers[i] + newborn;
-    }
-  }
-}
-
-void Step::keepAsGuess() {
-  guess_.length = length_;
-  guess_.unknowns = iterate_;
-  guess_.numbersAt = numbersAt_;
-  for (Mesh& mesh : solution_.meshes) {
-    for (std::size_t e = 0; e < mesh.size(); ++e) mesh.elements[e].lineage = Lineage{e};
-  }
-}
-
-void Step::forgetGuess() { guess_.length = 0; }
-
-void Step::resumeGuess() {
-  std::array<GaussBasis::Values, nodes> inTime;
-  for (std::size_t k = 0; k < nodes; ++k) inTime[k] = basis_.at(basis_.nodes[k] * length_ / guess_.length);
-  for (std::size_t i = 0; i < solution_.states.size() * nodes; ++i)
-    iterate_[i] = basis_.dot(inTime[i % nodes], &guess_.unknowns[i - i % nodes]);
-  for (std::size_t p = 0; p < transports_.size(); ++p) {
-    const Mesh& mesh = solution_.meshes[solution_.model.populations[p].axis];
-    for (std::size_t e = 0; e < mesh.size(); ++e) {
-      const auto [parent, from, to] = mesh.elements[e].lineage.value();
-      Block whole;
-      for (std::size_t i = 0; i < whole.size(); ++i)
-        whole[i] = basis_.dot(inTime[i / nodes],
-                              &guess_.unknowns[guess_.numbersAt[p] + parent * whole.size() + i % nodes], nodes);
-      double* numbers = &iterate_[numbersAt_[p] + e * whole.size()];
-      std::ranges::copy(whole, numbers);
-      for (std::size_t i = 0; i < nodes && to - from < 1; ++i) {
-        const auto row = basis_.at(std::lerp(from, to, basis_.nodes[i]));
-        for (std::size_t k = 0; k < nodes; ++k)
-          numbers[k * nodes + i] = (to - from) * basis_.dot(row, &whole[k * nodes]);
-      }
-    }
-  }
-}
-
 void Step::loadStates(const std::vector<double>& unknowns) {
   for (std::size_t s = 0; s < solution_.states.size(); ++s) {
-    for (std::size_t k = 0; k < nodes; ++k)
+    for (std::size_t k = 0; k < nodes; ++k) {
       levels_[k].frame[solution_.model.states[s].leaf] = solution_.states[s] + unknowns[s * nodes + k];
+    }
   }
 }
 
@@ -185,8 +91,8 @@ void Step::improveStates() {
                             basis_.dot(time_.derivative[k], &iterate_[s * n]);
     }
   }
-  for (std::size_t s = 0; s < states; s += solution_.structure.stateJacobian.size() > 0 ? states : 1)
-    stateNewton_.solve(&scratch_[s * n]);
+  stateSolver_.linearise(levels_[nodes / 2].frame, length_);
+  stateSolver_.solve(scratch_.data());
   for (std::size_t i = 0; i < states * n; ++i) image_[i] += scratch_[i];
   loadStates(image_);
 }
@@ -220,11 +126,9 @@ double Step::weighNumbers(std::size_t population) {
     const double size =
         std::max(std::max(width, wide) * mesh.elements[e].reference[solution_.structure.slotOf[population]],
                  basis_.largest(&image_[last]));
-    std::fill_n(&weights_[at], nodes * nodes,
-                (mesh.elements[e].stalled ? scales_.shapeWeight(population, e, width)
-                 : shifts                 ? std::min(1.0, width / wide)
-                                          : 1) /
-                    size);
+    double weight = shifts ? std::min(1.0, width / wide) : 1;
+    if (mesh.elements[e].stalled) weight = scales_.shapeWeight(population, e, width);
+    std::fill_n(&weights_[at], nodes * nodes, weight / size);
     const double number = basis_.dot(basis_.weights, &image_[last]);
     total += std::abs(number);
     change += number - basis_.dot(basis_.weights, &iterate_[last]);
@@ -256,8 +160,9 @@ double Step::change() {
     if (!model.terms[t].isIntegral() || model.terms[t].target) continue;
     const double value = levels_.back().frame[model.terms[t].leaf];
     const double moved = std::abs(value - std::exchange(termsBefore_[t], value));
-    if (stalls && moved > 0)
+    if (stalls && moved > 0) {
       largest = std::max(largest, 0.2 * moved / std::max(scales_.term(t), 0.01 * scales_.termPeak(t)));
+    }
   }
   double sum = 0;
   for (std::size_t i = 0; i < iterate_.size(); ++i) {
@@ -272,6 +177,7 @@ double Step::change() {
 /// it. They are put right between rounds, and a small miss does no harm.
 Step::Outcome Step::solve(double length, const Level& start) {
   length_ = length;
+  scales_.setStepLength(length);
   begin(start);
   Outcome outcome;
   Progress round;
@@ -280,8 +186,9 @@ Step::Outcome Step::solve(double length, const Level& start) {
   while (outcome.iterations < mostIterations && !outcome.converged) {
     for (std::size_t axis = 0; axis < paths_.size(); ++axis) {
       // Along an age axis the first guess at the paths is exact.
-      if (outcome.iterations > 0 && solution_.model.axes[axis].isAge && solution_.structure.movingSwitches.empty())
+      if (outcome.iterations > 0 && solution_.model.axes[axis].isAge && solution_.structure.movingSwitches.empty()) {
         continue;
+      }
       paths_[axis].place(&iterate_[pathsAt_[axis]], levels_);
       paths_[axis].findCollisions(&iterate_[pathsAt_[axis]], false, outcome.collisions);
       if (outcome.iterations > 0) paths_[axis].rememberAttempt(&iterate_[pathsAt_[axis]]);
@@ -306,8 +213,9 @@ Step::Outcome Step::solve(double length, const Level& start) {
     if (miss > 1 && (round.latest() < 10 * miss || round.count() >= 4)) {
       if (miss > lastMiss) break;
       lastMiss = miss;
-      for (std::size_t axis = 0; axis < paths_.size(); ++axis)
+      for (std::size_t axis = 0; axis < paths_.size(); ++axis) {
         paths_[axis].followSwitches(levels_, &image_[pathsAt_[axis]]);
+      }
       round = {};
       miss = 0;
       anderson_.restart(iterate_.size());
@@ -320,8 +228,9 @@ Step::Outcome Step::solve(double length, const Level& start) {
     if (!round.goesOn(distance)) break;
     outcome.converged = distance <= 1 && miss <= 1;
     outcome.residual = iterationShare * distance;
-    if (!outcome.converged && (round.count() > 1 || outcome.iterations == 1))
+    if (!outcome.converged && (round.count() > 1 || outcome.iterations == 1)) {
       anderson_.accelerate(iterate_, image_, weights_);
+    }
     std::swap(iterate_, image_);
   }
   outcome.switchCrossing = findSwitchCrossing(start, outcome.converged);
@@ -340,11 +249,15 @@ std::optional<double> Step::findSwitchCrossing(const Level& start, bool betweenN
     for (std::size_t i = 0; i < switches.size() / 2; ++i) scratch_[i * n + k] = switches[2 * i];
   }
   switches.run(start.frame);
+  switchPeaks_.resize(switches.size() / 2);
   std::optional<double> first;
   for (std::size_t i = 0; i < switches.size() / 2; ++i) {
     const double* distances = &scratch_[i * n];
+    // A quantity that comes to rest on its threshold would otherwise cross it for ever, by rounding.
+    const double peak = switchPeaks_[i] = std::max(switchPeaks_[i], finiteOrZero(switches[2 * i + 1]));
     const double deadZone =
-        0.1 * solution_.resolution.tolerance * std::max(switches[2 * i + 1], basis_.largest(distances));
+        0.1 * solution_.resolution.tolerance *
+        std::max({switches[2 * i + 1], basis_.largest(distances), solution_.resolution.depth * peak});
     const auto fraction = firstCrossing(basis_, switches[2 * i], distances, deadZone, 0, betweenNodes);
     if (fraction && (!first || fraction < first)) first = fraction;
   }
@@ -353,8 +266,9 @@ std::optional<double> Step::findSwitchCrossing(const Level& start, bool betweenN
 
 double Step::pathError() const {
   double largest = 0;
-  for (std::size_t i = 0; i < numbersAt_[0]; i += nodes)
+  for (std::size_t i = 0; i < numbersAt_[0]; i += nodes) {
     largest = std::max(largest, weights_[i] * basis_.tail(&iterate_[i]));
+  }
   return largest / solution_.resolution.tolerance;
 }
 
@@ -368,8 +282,9 @@ void Step::advance(double fraction, std::vector<Mesh>& meshes, std::vector<doubl
 
     for (std::size_t e = 0; e < mesh.size(); ++e) {
       for (std::size_t slot = 0; slot < mesh.populations.size(); ++slot) {
-        for (std::size_t i = 0; i < n; ++i)
+        for (std::size_t i = 0; i < n; ++i) {
           mesh.numbers(e, slot)[i] = basis_.dot(row, numbers(mesh.populations[slot], e) + i, n);
+        }
       }
     }
   }

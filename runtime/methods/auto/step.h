@@ -1,6 +1,9 @@
 #pragma once
 
+#include <cmath>
+
 #include "runtime/methods/auto/paths.h"
+#include "runtime/methods/auto/state_solver.h"
 #include "runtime/methods/auto/transport.h"
 #include "runtime/numerics/anderson.h"
 
@@ -45,6 +48,9 @@ class Step {
   void advance(double fraction, std::vector<Mesh>& meshes, std::vector<double>& states) const;
 
  private:
+  /// For values that only guide the iteration.
+  static double finiteOrZero(double value) { return std::isfinite(value) ? value : 0; }
+
   void begin(const Level& start);
   void guessNumbers(std::size_t population, const Level& start);
   void resumeGuess();
@@ -61,11 +67,12 @@ class Step {
   Scales& scales_;
   const GaussBasis& basis_;
   TimeElement time_;
+  StateSolver stateSolver_;
   double length_ = 0;
   std::vector<Level> levels_;
   std::vector<Paths> paths_;
   std::vector<Transport> transports_;
-  DenseLu stateNewton_;
+
   Anderson anderson_;
 
   // The unknowns: the changes of the states, then those of the paths, then the numbers.
@@ -80,6 +87,7 @@ class Step {
     std::vector<double> unknowns;
     std::vector<std::size_t> numbersAt;
   } guess_;
+  std::vector<double> switchPeaks_;
   std::vector<double> termsBefore_;
   std::vector<double> scratch_;
 };

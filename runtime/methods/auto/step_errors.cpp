@@ -61,8 +61,9 @@ void markQuadratureErrors(Solution& solution, const Level& level, Weighting& wei
     if (nextCut == cuts.end() || along.borders[e + 1] - margin < cuts.front()) continue;
     GaussBasis::Values density;
     density.fill(1);
-    if (weighting.population)
+    if (weighting.population) {
       std::copy_n(level.values(solution.model.populations[*weighting.population].density, e), nodes, density.begin());
+    }
     const double densest = basis.largest(density.data());
     if (densest == 0) continue;
     GaussBasis::Values factor;

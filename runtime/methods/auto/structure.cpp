@@ -43,8 +43,9 @@ void findSwitches(const Problem& problem, Structure& structure) {
       // A step must also end where the switch enters the axis.
       for (const Formula* end : {&axis.lo, &axis.hi}) {
         if (std::isinf(problem.value(*end))) continue;
-        for (const Expr atEnd : ir::substitute({distance, size}, {{axis.position, end->value}}))
+        for (const Expr atEnd : ir::substitute({distance, size}, {{axis.position, end->value}})) {
           scalars.push_back(atEnd);
+        }
       }
     }
   }
@@ -52,8 +53,9 @@ void findSwitches(const Problem& problem, Structure& structure) {
   for (const Population& population : model.populations) {
     const Axis& axis = model.axes[population.axis];
     const Expr atWall = substitute(population.growth.value, {{axis.position, axis.lo.value}});
-    if (atWall.dependsOn(on::time | on::totals) && atWall.dependsOnlyOn(uniform))
+    if (atWall.dependsOn(on::time | on::totals) && atWall.dependsOnlyOn(uniform)) {
       scalars.insert(scalars.end(), {atWall, passes::magnitude(atWall)});
+    }
   }
   structure.switchDistances = ir::Interpreter(scalars);
 }
@@ -61,8 +63,9 @@ void findSwitches(const Problem& problem, Structure& structure) {
 void findWeightings(const Model& model, Structure& structure) {
   const auto add = [&](std::size_t axis, std::optional<std::size_t> population, std::optional<std::size_t> term,
                        Expr factor, bool exemptAtTop = false) {
-    if (factor.dependsOn(on::cell))
+    if (factor.dependsOn(on::cell)) {
       structure.weightings.push_back({axis, population, term, ir::Interpreter({factor}), exemptAtTop});
+    }
   };
   for (std::size_t t = 0; t < model.terms.size(); ++t) {
     const Term& term = model.terms[t];
@@ -114,7 +117,13 @@ Structure::Structure(const Problem& problem)
     survivalJumps.emplace_back(model, p);
     growthSwitches.push_back(!passes::findSwitches({model.populations[p].growth.value}).empty());
   }
-  for (std::size_t axis = 0; axis < model.axes.size(); ++axis) features.emplace_back(problem, axis);
+  const ir::Exprs curves = ir::collect(model.dynamics(), [](Expr e) {
+    return !isLeaf(e->op) && !decision(e) && e.dependsOn(on::axis) && e.dependsOn(on::time | on::totals);
+  });
+  for (std::size_t axis = 0; axis < model.axes.size(); ++axis) {
+    features.emplace_back(problem, axis);
+    movingCurves.emplace_back(curves, model.axes[axis].position, uniform, ir::Scanner::Reach::rootsOnly);
+  }
   findSwitches(problem, *this);
   findWeightings(model, *this);
   differentiateStates(model, *this);

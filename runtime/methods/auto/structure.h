@@ -34,7 +34,8 @@ struct Structure {
   std::vector<AxisFeatures> features;
   std::vector<SurvivalJumps> survivalJumps;
   std::vector<MovingSwitch> movingSwitches;
-  ir::Interpreter switchDistances;  ///< of switches on totals and states: pairs of distance and size
+  std::vector<ir::Scanner> movingCurves;  ///< of each axis: the functions of both position and time or totals
+  ir::Interpreter switchDistances;        ///< of switches on totals and states: pairs of distance and size
   std::vector<Weighting> weightings;
   ir::Interpreter stateJacobian;  ///< by rows; empty if there are too many states
   ir::Interpreter stateRateSizes;

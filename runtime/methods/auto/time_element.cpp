@@ -26,8 +26,9 @@ std::optional<double> firstCrossing(const GaussBasis& basis, double start, const
       if (signOf(value) == 0) continue;
       if (sign == 0 && signOf(value) == -startSign) return 0.0;
       if (sign == -signOf(value)) {
-        if (curve(last.first) * curve(fraction) >= 0)
+        if (curve(last.first) * curve(fraction) >= 0) {
           return std::lerp(last.first, fraction, last.second / (last.second - value));
+        }
         std::uintmax_t evaluations = 50;
         return boost::math::tools::toms748_solve(curve, last.first, fraction,
                                                  boost::math::tools::eps_tolerance<double>(), evaluations)

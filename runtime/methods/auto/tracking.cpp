@@ -23,8 +23,9 @@ void emitFront(Mesh& mesh, std::size_t b, std::size_t flow) {
 /// Makes an anchor a free border, or removes it if that would leave an element without width.
 void dismiss(Mesh& mesh, std::size_t b) {
   mesh.borders[b].release();
-  while (b < mesh.size() && !mesh.borders[b].isAnchor() && (mesh.width(b - 1) == 0 || mesh.width(b) == 0))
+  while (b < mesh.size() && !mesh.borders[b].isAnchor() && (mesh.width(b - 1) == 0 || mesh.width(b) == 0)) {
     mesh.remove(b);
+  }
 }
 
 bool holdsIndividuals(const Solution& solution, const Scales& scales, const Mesh& mesh, std::size_t e) {
@@ -79,10 +80,7 @@ void emitFronts(Solution& solution) {
   for (std::size_t flow = 0; flow < flows.size(); ++flow) {
     Mesh& mesh = solution.meshes[flows[flow].axis];
     for (std::size_t b = mesh.size(); b-- > 0;) {
-      // A front of another flow is a moving break in what transfers bring.
-      const bool foreign = mesh.borders[b].front && mesh.borders[b].owner != flow && mesh.borders[b].age > 0 &&
-                           !solution.model.transfers.empty();
-      if (mesh.borders[b].emits || foreign) emitFront(mesh, b, flow);
+      if (mesh.borders[b].emits) emitFront(mesh, b, flow);
     }
   }
 }
@@ -130,6 +128,17 @@ bool findMovingSwitches(Solution& solution, const Scales& scales, const Level& n
   return changed;
 }
 
+void exposeMovingPeaks(Solution& solution, const Level& now) {
+  for (std::size_t axis = 0; axis < solution.meshes.size(); ++axis) {
+    Mesh& mesh = solution.meshes[axis];
+    const auto cuts =
+        solution.structure.movingCurves[axis].pieces(now.frame, {mesh.borders.front().x, mesh.borders.back().x});
+    for (std::size_t i = 1; i + 1 < cuts.size(); ++i) {
+      if (cuts[i + 1] - cuts[i - 1] < (cuts.back() - cuts.front()) / 8) mesh.insert(cuts[i]);
+    }
+  }
+}
+
 bool resolveCollisions(Solution& solution, const Scales& scales, const std::vector<Collision>& collisions) {
   constexpr int mostSwaps = 6;
   bool changed = false;
@@ -159,7 +168,7 @@ bool resolveCollisions(Solution& solution, const Scales& scales, const std::vect
       const double x = left.motion < right.motion ? left.x : right.x;
       for (Border* border : {&left, &right}) {
         ++border->swaps;
-        border->age = 0;
+        if (left.motion != right.motion) border->age = 0;
       }
       std::swap(left, right);
       for (std::size_t b = l; b <= r; ++b) mesh.borders[b].x = x;
@@ -182,12 +191,12 @@ bool closeGaps(Solution& solution, const Scales& scales, const std::vector<std::
       const Border& left = mesh.borders[l];
       const Border& right = mesh.borders[r];
       const double closeness = scales.closeness(axis, left.x);
-      if (right.x - left.x > closeness || !right.isAnchor() || std::max(left.motion, right.motion) == Motion::fixed)
+      if (right.x - left.x > closeness || !right.isAnchor() || std::max(left.motion, right.motion) == Motion::fixed) {
         continue;
+      }
       const bool arrived = before[axis][r].x - before[axis][l].x > 2 * closeness;
-      const bool together =
-          left.motion == Motion::carried && right.motion == Motion::carried && left.owner == right.owner;
-      met = met || (arrived && !together);
+      // Only a break point turns roughness along the axis into roughness in time.
+      met = met || (arrived && std::min(left.motion, right.motion) != Motion::carried && !left.soft && !right.soft);
       for (std::size_t b = r - 1; b > l; --b) mesh.remove(b);
       settle(solution, scales, axis, l, arrived);
     }

@@ -14,6 +14,10 @@ void emitFronts(Solution& solution);
 /// Gives each moving switch a border at each of its roots. Returns whether a mesh changed.
 bool findMovingSwitches(Solution& solution, const Scales& scales, const Level& now);
 
+/// Puts nodes on narrow peaks of the rates that move along an axis. Once a peak has left its mark on the density, the
+/// elements follow it by themselves.
+void exposeMovingPeaks(Solution& solution, const Level& now);
+
 /// Lets through one another, or releases, anchors that collide at the start of a step. Also releases those that are
 /// carried only to save work. Returns whether it changed anything.
 bool resolveCollisions(Solution& solution, const Scales& scales, const std::vector<Collision>& collisions);

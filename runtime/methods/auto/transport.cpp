@@ -124,8 +124,9 @@ void Transport::solveElement(const StepView& step, std::size_t e) {
   Values fromRight{};
   for (std::size_t k = 0; k < nodes; ++k) {
     if (faces_[e].fedFromLeft) fromLeft[k] = inflowFromLeft(step, e, k);
-    if (faces_[e].fedFromRight)
+    if (faces_[e].fedFromRight) {
       fromRight[k] = faces_[e + 1].leftOut[k] * basis_.dot(basis_.left, numbers + (nodes + k) * nodes);
+    }
   }
   Coefficients coefficients;
   Block gains;

@@ -41,8 +41,9 @@ void Watchdog::afterAttempt(const Step::Outcome& outcome) {
   problem.report(solution_.time);
   lastWasFinite_ = outcome.finite;
   double unknowns = overhead;
-  for (const Mesh& mesh : solution_.meshes)
+  for (const Mesh& mesh : solution_.meshes) {
     unknowns += static_cast<double>(mesh.size() * mesh.populations.size() * nodes * nodes);
+  }
   work_ += unknowns * (outcome.iterations + 1);
   if (work_ > mostWork_) giveUp("more accuracy would take too long", "ask for a looser --tol");
   if (++checkpoint_.attempts < attemptsPerCheck && work_ - checkpoint_.work < workPerCheck) return;

@@ -69,6 +69,7 @@ Crowd Census::initialCrowd() const {
     }
   }
   std::vector<Event::Change> changes;
+  changes.reserve(model_.populations.size() + model_.states.size());
   for (const Population& population : model_.populations) changes.push_back({population.density, population.initial});
   for (const State& state : model_.states) changes.push_back({state.leaf, state.initial});
   assign(crowd, changes, evaluator_.makeLevel(problem_, basis()));
@@ -136,8 +137,9 @@ void Census::meshAxis(const Crowd& crowd, std::size_t axis, Level& level) {
 void Census::deposit(const Cohorts& cohorts, const Flow& flow, Level& level) const {
   const Level::Axis& axis = level.axes[flow.axis];
   const double margin = 2 * sliver * layout_.axes[flow.axis].width;
-  for (const std::size_t p : flow.populations)
+  for (const std::size_t p : flow.populations) {
     std::fill_n(level.values(model_.populations[p].density), level.nodes(flow.axis), 0);
+  }
   double start = cohorts.border(0);
   std::size_t first = 0;
   for (std::size_t c = 0; c < cohorts.cells(); ++c) {

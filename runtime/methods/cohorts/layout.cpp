@@ -77,8 +77,9 @@ Layout::Layout(const Problem& problem) {
       axis.bulk = lo + decade * std::ceil((axis.bulk - lo) / decade);
     }
     if (model.axes[a].isAge && !firstAge) firstAge = a;
-    if (!model.axes[a].isAge)
+    if (!model.axes[a].isAge) {
       crossing = std::min(crossing, (axis.bulk - lo) / fastestGrowth(problem, a, axis.bulk, frame));
+    }
   }
   grid = firstAge ? chooseAgeGrid(problem, axes[*firstAge].bulk - problem.ranges[*firstAge].lo)
                   : chooseFreeGrid(problem, std::max(crossing, duration / 10));

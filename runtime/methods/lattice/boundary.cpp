@@ -59,8 +59,9 @@ Boundary::Boundary(const Model& model, const Symbols& symbols, jit::Program& pro
 
   auto passes = inPasses(entangledForBirths, "birth_integrals");
   if (passes.empty()) laws = substitute(laws, completed);
-  for (std::size_t p = 0; p < laws.size(); ++p)
+  for (std::size_t p = 0; p < laws.size(); ++p) {
     (passes.empty() ? edge : passes.back()).after.push_back({births_[p], laws[p]});
+  }
 
   interiorKernel_ = program.add({.name = "interior", .sums = interior_});
   edgeKernel_ = program.add(std::move(edge));

@@ -25,7 +25,6 @@ class Lattice {
   /// Starts with the initial densities. Throws Failure if one is not finite.
   Lattice(const Problem& problem, const Symbols& symbols, const jit::Program& program, std::size_t cells);
 
-  const Model& model() const { return model_; }
   std::size_t cells() const { return cells_; }
   double step() const { return step_; }
   const std::vector<double>& positions() const { return positions_; }

@@ -69,8 +69,9 @@ bool Observer::observe(Lattice& lattice, std::size_t level) {
     if (level > request.newestLevel || level + request.levels <= request.newestLevel) continue;
     const double weight = request.weights[request.newestLevel - level];
     for (std::size_t p = 0; p < request.densities.size(); ++p) {
-      for (std::size_t j = 0; j <= lattice.cells(); ++j)
+      for (std::size_t j = 0; j <= lattice.cells(); ++j) {
         request.densities[p].values[j] += weight * lattice.density(p)[j];
+      }
     }
   }
   levelsSeen_ = level + 1;
@@ -89,8 +90,9 @@ void Observer::checkExact(Lattice& lattice) {
   }
   for (const Population& population : problem_.model->populations) {
     if (!population.exact) continue;
-    if (const auto fault = findFault(*problem_.model, population.exact, lattice.frame, lattice.cells() + 1))
+    if (const auto fault = findFault(*problem_.model, population.exact, lattice.frame, lattice.cells() + 1)) {
       throw Failure(*fault);
+    }
   }
 }
 
@@ -99,8 +101,9 @@ void Observer::finish() {
     if (request.newestLevel < levelsSeen_) std::ranges::move(request.densities, std::back_inserter(result_.densities));
   }
   requests_.clear();
-  if (levelsSeen_ > 0)
+  if (levelsSeen_ > 0) {
     recorder_.flush(levelsSeen_ > lastLevel_ ? problem_.until : timeOf(levelsSeen_ - 1) + 1e-9 * step_);
+  }
 }
 
 }  // namespace popc::lattice

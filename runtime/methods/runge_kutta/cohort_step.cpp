@@ -52,8 +52,9 @@ CohortStep::CohortStep(const Problem& problem, const Tableau& tableau, const std
 void CohortStep::setTime(const Past& past, double time) {
   frame_[model_.time] = std::clamp(time, past.times.lo, past.times.hi);
   weights_ = past.scalars.weightsAt(time);
-  for (std::size_t i = 0; i < past.scalars.scalars().size(); ++i)
+  for (std::size_t i = 0; i < past.scalars.scalars().size(); ++i) {
     frame_[past.scalars.scalars()[i]] = past.scalars.value(i, weights_);
+  }
 }
 
 void CohortStep::advance(cohorts::Crowd& crowd, const Past& past, double time, double step, std::size_t family) {
@@ -83,11 +84,13 @@ void CohortStep::advanceStates(std::vector<double>& states, const Past& past, do
   };
   for (std::size_t stage = 0; stage < tableau_.stages() && !states.empty(); ++stage) {
     setTime(past, time + tableau_.c[stage] * step);
-    for (std::size_t s = 0; s < states.size(); ++s)
+    for (std::size_t s = 0; s < states.size(); ++s) {
       frame_[model_.states[s].leaf] = stageStates_[stage][s] = combined(tableau_.a[stage], stage, s);
+    }
     stateRates_.run(frame_);
-    for (std::size_t s = 0; s < states.size(); ++s)
+    for (std::size_t s = 0; s < states.size(); ++s) {
       stateSlopes_[stage][s] = requireFinite(stateRates_[s], model_, model_.states[s].rate, frame_);
+    }
   }
   for (std::size_t s = 0; s < states.size(); ++s) states[s] = combined(tableau_.b, tableau_.stages(), s);
 }
@@ -107,8 +110,9 @@ void CohortStep::addNewborn(Cohorts& cohorts, std::size_t flow, const Past& past
     // The stretch is the growth of the newborn, which may itself read their density: start from a neighbour's.
     double& stretch = cohorts.columns[Cohorts::stretch][i] =
         std::max(cohorts.columns[Cohorts::stretch][nodes], 1e-9 * step);
-    for (std::size_t column = 0; column < cohorts.columns.size(); ++column)
+    for (std::size_t column = 0; column < cohorts.columns.size(); ++column) {
       values_[column][i] = cohorts.columns[column][i];
+    }
     computeSlopes(flow, {i, i + 1}, past, slopes_[0]);
     stretch = step * std::max(slopes_[0][Cohorts::position][i], 0.0);
     advanceNodes(cohorts, flow, {i, i + 1}, past, time + step - age, age, false);
@@ -148,9 +152,10 @@ void CohortStep::computeSlopes(std::size_t flow, Range range, const Past& past, 
       double& field = fields_[k][node] = 0;
       for (std::size_t back = 0; back < past.scalars.count(); ++back) {
         const Level& level = past.levels[back];
-        if (weights_[back] != 0)
+        if (weights_[back] != 0) {
           field += weights_[back] *
                    level.sample(own.fields[k], axis, std::min(positions[node], level.axes[axis].borders.back()));
+        }
       }
     }
   }
@@ -203,15 +208,17 @@ void CohortStep::advanceNodes(Cohorts& cohorts, std::size_t flow, Range range, c
       for (std::size_t stage = 0; stage < stages; ++stage) {
         const double* slopes = slopes_[stage][column].data();
         const double weight = step * weights[stage];
-        for (std::size_t node = range.begin; weight != 0 && node < range.end; ++node)
+        for (std::size_t node = range.begin; weight != 0 && node < range.end; ++node) {
           values[node] += weight * slopes[node];
+        }
       }
     }
   };
   for (std::size_t stage = 0; stage < tableau_.stages(); ++stage) {
     setTime(past, time + tableau_.c[stage] * step);
-    for (std::size_t s = 0; withStates && s < model_.states.size(); ++s)
+    for (std::size_t s = 0; withStates && s < model_.states.size(); ++s) {
       frame_[model_.states[s].leaf] = stageStates_[stage][s];
+    }
     combine(tableau_.a[stage], stage);
     computeSlopes(flow, range, past, slopes_[stage]);
     if (const double fastest = frame_[kernels_.fastestTransfer]; fastest * step > stabilityLimit) {
@@ -245,8 +252,9 @@ void CohortStep::finishNodes(Cohorts& cohorts, std::size_t flow, Range range, do
       if (deadliest_[slot][node] * step > stabilityLimit) number = 0;
       if (survivalJumps_[p].any()) {
         auto passed = std::ranges::upper_bound(breaks, positions[node]);
-        for (; passed != breaks.end() && *passed <= values_[Cohorts::position][node]; ++passed)
+        for (; passed != breaks.end() && *passed <= values_[Cohorts::position][node]; ++passed) {
           number *= survivalJumps_[p].shareCrossing(frame_, *passed);
+        }
       }
       numbers[node] = number;
     }

@@ -57,8 +57,9 @@ LatticeStep::LatticeStep(const Model& model, const Tableau& tableau, const latti
   const std::size_t count = model.populations.size();
 
   Exprs start;
-  for (const Population& population : model.populations)
+  for (const Population& population : model.populations) {
     start.push_back(multiplicative ? graph.constant(1) : population.density);
+  }
   Exprs deadliest(count);
   Exprs lastRates;
   Expr fastest;
@@ -117,8 +118,9 @@ void LatticeStep::advance(lattice::Lattice& lattice, double time, const History&
 
 std::optional<std::size_t> LatticeStep::strained(const lattice::Lattice& lattice) const {
   for (std::size_t p = 0; p < strain_.size(); ++p) {
-    if (std::abs(lattice.frame[strain_[p]]) > notableShare * std::abs(lattice.frame[model_.populations[p].total]))
+    if (std::abs(lattice.frame[strain_[p]]) > notableShare * std::abs(lattice.frame[model_.populations[p].total])) {
       return p;
+    }
   }
   return std::nullopt;
 }
@@ -128,13 +130,15 @@ void LatticeStep::diagnose(const lattice::Lattice& lattice) const {
   for (std::size_t stage = 0; stage < tableau_.stages(); ++stage) {
     ir::Frame frame = lattice.frame;
     std::vector<double> positions(cells);
-    for (std::size_t j = 0; j < cells; ++j)
+    for (std::size_t j = 0; j < cells; ++j) {
       positions[j] = std::lerp(lattice.positions()[j], lattice.positions()[j + 1], tableau_.c[stage]);
+    }
     frame.bind(model_.axes[0].position, positions.data());
     stages_.impersonate(frame, stage);
     std::vector<const Formula*> rates;
-    for (const Population& population : model_.populations)
+    for (const Population& population : model_.populations) {
       rates.insert(rates.end(), {&population.mortality, &population.source});
+    }
     for (const Transfer& transfer : model_.transfers) rates.push_back(&transfer.rate);
     for (const Formula* rate : rates) {
       if (const auto fault = findFault(model_, *rate, frame, cells)) throw Failure(*fault);

@@ -103,8 +103,9 @@ class Run {
       }
       time_ = next;
       record(past_.levels[n < order_ ? order_ - 1 - n : 0]);
-      if (step_.strained() && !std::exchange(warned_, true))
+      if (step_.strained() && !std::exchange(warned_, true)) {
         result_.warnings.push_back(coarseGridWarning(model_.populations[*step_.strained()], time_, step));
+      }
     }
     recorder_.flush(end - 2 * slack);
   }
@@ -118,8 +119,9 @@ class Run {
   /// an order.
   void startUp(double step) {
     past_.scalars.clear();
-    for (std::size_t n = 0; n < order_; ++n)
+    for (std::size_t n = 0; n < order_; ++n) {
       past_.scalars.push(time_ + static_cast<double>(n) * step, measure(order_ - 1 - n, past_.times.lo).frame);
+    }
     record(past_.levels.back());
     saved_ = crowd_;
     for (std::size_t sweep = 0; sweep < order_ + 2; ++sweep) {

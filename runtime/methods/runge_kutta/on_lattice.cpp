@@ -26,8 +26,9 @@ class OnLattice : public Solver {
         step_(model, tableau, symbols_, program_, &boundary_),
         midpoint_(model, tableaux().front(), symbols_, program_, nullptr),
         exact_(model, program_) {
-    for (const Population& population : model.populations)
+    for (const Population& population : model.populations) {
       newborn_.push_back(model.graph->newScalar(population.name + ".newborn", ir::on::totals));
+    }
     program_.specialise(passes::Cells::fixed);
   }
 
@@ -110,8 +111,9 @@ class OnLattice : public Solver {
     midpointStep(*halved, time);
     midpointStep(*halved, time + halved->step());
     for (std::size_t p = 0; p < plain.size(); ++p) {
-      for (std::size_t j = 0; j <= lattice.cells(); ++j)
+      for (std::size_t j = 0; j <= lattice.cells(); ++j) {
         lattice.density(p)[j] = (4 * halved->density(p)[2 * j] - plain[p][j]) / 3;
+      }
     }
   }
 
@@ -131,8 +133,9 @@ class OnLattice : public Solver {
       boundary_.sumInterior(lattice);
       boundary_.solve(lattice);
       for (std::size_t p = 0; p < old.size(); ++p) {
-        if (!std::isfinite(lattice.frame[model_.populations[p].total] + lattice.density(p)[0]))
+        if (!std::isfinite(lattice.frame[model_.populations[p].total] + lattice.density(p)[0])) {
           midpoint_.diagnose(lattice);
+        }
       }
       if (both.agrees(lattice.frame, iteration < mostIterations / 2 ? 1e-14 : 1e-10)) return;
     }

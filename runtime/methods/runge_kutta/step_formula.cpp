@@ -8,8 +8,9 @@ ir::Exprs stepFormula(const Tableau& tableau, ir::Expr h, const ir::Exprs& start
     ir::Exprs values = start;
     for (std::size_t stage = 0; stage < derivatives.size(); ++stage) {
       if (weights[stage] == 0) continue;
-      for (std::size_t i = 0; i < values.size(); ++i)
+      for (std::size_t i = 0; i < values.size(); ++i) {
         values[i] = values[i] + scaled(weights[stage] * h, derivatives[stage][i]);
+      }
     }
     return values;
   };

@@ -1,0 +1,89 @@
+#!/usr/bin/env python3
+"""Measures the figures of docs/performance.md. usage: bench.py POPC
+
+Runs that are compared take turns, and each counts with its best time.
+"""
+import json
+import pathlib
+import subprocess
+import sys
+import tempfile
+import time
+from typing import Any
+
+ROOT = pathlib.Path(__file__).resolve().parent.parent
+MODELS = ROOT / "tests/models/known"
+ROUNDS = 3
+RACES = {
+    "separable": (20480, ["incompatible.pop", "--set", "amplitude=0.50169018091", "--until", "20"]),
+    "entangled": (5120, ["entangled.pop"]),
+}
+
+Command = list[str]
+
+
+def timed(command: Command) -> tuple[float, str]:
+    start = time.perf_counter()
+    done = subprocess.run(command, cwd=MODELS, capture_output=True, text=True, check=True)
+    return time.perf_counter() - start, done.stdout
+
+
+def best_of(commands: list[Command]) -> list[tuple[float, str]]:
+    rounds = [[timed(command) for command in commands] for _ in range(ROUNDS)]
+    return [min(runs) for runs in zip(*rounds)]
+
+
+def solve_seconds(popc: str, variants: list[Command]) -> list[float]:
+    def once(arguments: Command) -> float:
+        result: dict[str, Any] = json.loads(timed([popc, *arguments, "--format", "json"])[1])
+        return float(result["seconds"]["solve"])
+
+    rounds = [[once(arguments) for arguments in variants] for _ in range(ROUNDS)]
+    return [min(runs) for runs in zip(*rounds)]
+
+
+def race(popc: str) -> None:
+    print("rk4-characteristics against hand-tuned C++")
+    with tempfile.TemporaryDirectory() as scratch:
+        yardstick = f"{scratch}/yardstick"
+        flags = ["-std=c++20", "-O3", "-march=native", "-ffast-math"]
+        build, _ = timed(["g++", *flags, str(ROOT / "bench/yardstick.cpp"), "-o", yardstick])
+        for name, (cells, model) in RACES.items():
+            ours = [popc, *model, "--method", "rk4-characteristics", "--format", "json", "--cells"]
+            (theirs, answer), (full, result), (start, _) = best_of(
+                [[yardstick, "tuned", name, str(cells)], [*ours, str(cells)], [*ours, "40"]])
+            if abs(json.loads(result)["series"]["P"][-1] - float(answer.split()[0])) > 1e-5:
+                sys.exit(f"{name}: the two disagree")
+            print(f"  {name}: stepping {theirs / (full - start):.2f} times as fast;"
+                  f" start to answer {start:.3f} s, 1/{build / start:.0f} of g++'s build")
+
+
+def scaling(popc: str) -> None:
+    print("auto: cost of 1e-9 against 1e-6")
+    for model in ("incompatible.pop", "lotka.pop"):
+        loose, tight = solve_seconds(popc, [[model, "--tol", tol] for tol in ("1e-6", "1e-9")])
+        print(f"  {model}: {tight / loose:.1f}")
+    print("auto: cost of ten times the run")
+    for model, length in (("blowflies.pop", 500), ("harvest.pop", 60), ("rotifers.pop", 10), ("daphnia.pop", 150)):
+        brief, lengthy = solve_seconds(popc, [[model, "--until", str(n * length)] for n in (1, 10)])
+        print(f"  {model}, from {length}: {lengthy / brief:.1f}")
+
+
+def whole_runs(popc: str) -> None:
+    print("auto: seconds from start to answer at the default tolerance")
+    models = sorted(path.name for path in MODELS.glob("*.pop"))
+    for (seconds, _), model in sorted(zip(best_of([[popc, model] for model in models]), models)):
+        print(f"  {model}: {seconds:.2f}")
+
+
+def main() -> None:
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    popc = str(pathlib.Path(sys.argv[1]).resolve())
+    race(popc)
+    scaling(popc)
+    whole_runs(popc)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,16 @@
+find_package(doctest REQUIRED)
+
+# Each NAME_test.cpp is one ctest test.
+file(GLOB suites CONFIGURE_DEPENDS *_test.cpp)
+file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
+add_executable(popc_tests ${suites} ${support})
+target_link_libraries(popc_tests PRIVATE popc_runtime doctest::doctest nlohmann_json::nlohmann_json)
+target_compile_options(popc_tests PRIVATE -O0)
+target_compile_definitions(popc_tests PRIVATE POPC_ROOT="${PROJECT_SOURCE_DIR}" POPC_BINARY="$<TARGET_FILE:popc>")
+add_dependencies(popc_tests popc)
+
+foreach(suite IN LISTS suites)
+  get_filename_component(name ${suite} NAME_WE)
+  add_test(NAME ${name} COMMAND popc_tests --source-file=*/${name}.cpp)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 FAIL_REGULAR_EXPRESSION "assertions: +0 ")
+endforeach()

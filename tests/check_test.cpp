@@ -1,0 +1,76 @@
+#include "runtime/simulation.h"
+#include "tests/support/models.h"
+#include "tests/support/shell.h"
+
+namespace popc::test {
+namespace {
+
+std::string warningsOf(const std::string& text, Code code, const RunOptions& options = {}) {
+  const Model model = compile(text);
+  std::string messages;
+  for (const Diagnostic& warning : Simulation(model).check(options)) {
+    messages += warning.code == code ? warning.message : "";
+  }
+  return messages;
+}
+
+TEST_CASE("both compatibility conditions are checked") {
+  const auto missed = [](const std::string& amplitude) {
+    return warningsOf(knownModel("incompatible"), Code::incompatibleStart, {.parameters = {{"amplitude", amplitude}}});
+  };
+  CHECK(has(missed("1"), "first"));
+  CHECK(has(missed("2.0203969826928008"), "second"));
+  CHECK(missed("0.50169018091").empty());
+  for (const std::string name : {"crowded", "stable_growth", "sis_contact", "size_exact", "size_nonlinear"}) {
+    CHECK(warningsOf(knownModel(name), Code::incompatibleStart).empty());
+  }
+}
+
+TEST_CASE("negative rates are found along the axis and in time") {
+  const auto negative = [](const std::string& fields) {
+    return warningsOf("age a in [0, 5]; population u(a) { initial = 1; " + fields + " }", Code::negativeRate,
+                      {.until = 10});
+  };
+  CHECK(has(negative("mortality = 4 - a"), "mortality"));
+  CHECK(has(negative("fertility = sin(t) + 0.5"), "fertility"));
+  CHECK(negative("mortality = a; fertility = 1 + sin(t); source = -0.1").empty());
+}
+
+TEST_CASE("loss at the top is reported unless it is small, impossible or collected") {
+  CHECK(has(
+      warningsOf("age a in [0, 2]; population u(a) { mortality = 0.5; initial = 1 }", Code::lostAtTop, {.until = 1}),
+      "36.8%"));
+  for (const std::string name : {"blowflies", "finite_life", "harvest", "daphnia", "size_exact"}) {
+    CHECK(warningsOf(knownModel(name), Code::lostAtTop).empty());
+  }
+}
+
+TEST_CASE("unused names are reported") {
+  CHECK(warningsOf(knownModel("crowded") + "param spare = 1", Code::unusedName) == "'spare' is never used");
+}
+
+TEST_CASE("a fixed-grid method says what costs it its order, and is quiet on smooth models") {
+  const auto roughness = [](const std::string& name, const std::string& method,
+                            const std::map<std::string, std::string>& parameters = {}) {
+    const Result result = run(
+        knownModel(name), {.parameters = parameters, .method = method + "-characteristics", .until = 1, .cells = 100});
+    std::string messages;
+    for (const Diagnostic& warning : result.warnings) messages += warning.message;
+    return messages;
+  };
+  CHECK(has(roughness("incompatible", "rk2"), "miss the birth law"));
+  CHECK(has(roughness("lotka", "rk4"), "unbounded at a = 1"));
+  CHECK(has(roughness("rotifers", "rk4"), "a = 0.4274"));
+  CHECK(has(roughness("incompatible", "rk4", {{"amplitude", "2.0203969826928008"}}), "second"));
+  CHECK(roughness("incompatible", "rk2", {{"amplitude", "2.0203969826928008"}}).empty());
+  for (const std::string name : {"crowded", "stable_growth", "sis_contact"}) CHECK(roughness(name, "rk4").empty());
+}
+
+TEST_CASE("a peak that falls between the nodes is not passed over in silence") {
+  const std::string text = projectFile("tests/models/solved/travelling_bump.pop");
+  CHECK(warns(run(text, {.method = "rk4-characteristics", .cells = 200}).warnings, Code::coarseGrid));
+  CHECK(errorAgainstWanted(run(text, {.method = "rk4-characteristics"})) < 1e-2);
+}
+
+}  // namespace
+}  // namespace popc::test

@@ -1,0 +1,48 @@
+#include <cstdlib>
+#include <fstream>
+#include <regex>
+
+#include "compiler/diagnostics/explanations.h"
+#include "tests/support/models.h"
+#include "tests/support/shell.h"
+
+namespace popc::test {
+namespace {
+
+namespace fs = std::filesystem;
+
+// A model's first line is "# popc ARGUMENTS". POPC_ACCEPT=1 stores the current messages.
+TEST_CASE("each bad model gives its stored messages and exit code") {
+  for (const auto& entry : fs::directory_iterator(POPC_ROOT "/tests/models/bad")) {
+    if (entry.path().extension() != ".pop") continue;
+    const std::string name = entry.path().filename().string();
+    CAPTURE(name);
+    const std::string text = readSource(entry.path())->text;
+    const Folder folder;
+    folder.write(name, text);
+    const Outcome outcome = folder.shell(text.substr(2, text.find('\n') - 2) + " " + name);
+    const std::string got = outcome.err + "exit " + std::to_string(outcome.exitCode) + "\n";
+    const fs::path stored = fs::path(entry.path()).replace_extension(".txt");
+    if (std::getenv("POPC_ACCEPT") != nullptr) std::ofstream(stored) << got;
+    CHECK(got == readSource(stored)->text);
+  }
+}
+
+TEST_CASE("the manual explains exactly the codes that exist") {
+  const std::string header = projectFile("compiler/diagnostics/diagnostic.h");
+  const std::regex number(R"( = (\d{3}),)");
+  std::vector<std::string> declared;
+  for (std::sregex_iterator match(header.begin(), header.end(), number), end; match != end; ++match) {
+    declared.push_back(codeName(static_cast<Code>(std::stoi((*match)[1]))));
+  }
+  std::vector<std::string> explained;
+  for (const Explanation& explanation : explanations()) {
+    explained.push_back(explanation.code);
+    CHECK(explanation.text.size() > 60);
+  }
+  CHECK(declared.size() > 20);
+  CHECK(declared == explained);
+}
+
+}  // namespace
+}  // namespace popc::test

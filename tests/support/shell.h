@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace popc::test {
+
+struct Outcome {
+  int exitCode = 0;
+  std::string out;
+  std::string err;
+};
+
+/// A fresh temporary folder in which to run the program as a user would.
+class Folder {
+ public:
+  Folder();
+  ~Folder();
+  Folder(const Folder&) = delete;
+  Folder& operator=(const Folder&) = delete;
+
+  const std::filesystem::path& path() const { return path_; }
+  void write(const std::string& name, const std::string& bytes) const;
+  std::string read(const std::string& name) const;
+
+  /// Runs a shell command here, with `popc` on the path.
+  Outcome shell(const std::string& command) const;
+
+ private:
+  std::filesystem::path path_;
+};
+
+inline bool has(const std::string& text, const std::string& part) { return text.find(part) != std::string::npos; }
+
+}  // namespace popc::test
