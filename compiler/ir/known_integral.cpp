@@ -60,6 +60,13 @@ Expr makeQuadrature(Expr integrand, Expr variable, Expr lower, Expr upper) {
   return graph.quadrature(substitute(integrand, arguments), operands);
 }
 
+Expr integrandAt(Expr quadrature, Expr position) {
+  Graph& graph = quadrature.graph();
+  Substitution arguments{{graph.argument(0), position}};
+  for (std::size_t i = 2; i < quadrature->operands.size(); ++i) arguments[graph.argument(i - 1)] = quadrature[i];
+  return substitute(graph.body(quadrature), arguments);
+}
+
 KnownIntegral::KnownIntegral(Expr node)
     : body_({node.graph().body(node)}, node.graph().argument(0)),
       scanner_({node.graph().body(node)}, node.graph().argument(0)),

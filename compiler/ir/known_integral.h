@@ -7,6 +7,9 @@ namespace popc::ir {
 /// The integral of `integrand`, which reads no density at `variable`, as an Op::quadrature node.
 Expr makeQuadrature(Expr integrand, Expr variable, Expr lower, Expr upper);
 
+/// The integrand of an Op::quadrature node at `position`.
+Expr integrandAt(Expr quadrature, Expr position);
+
 /// Evaluates an Op::quadrature node to near rounding. An integral that does not converge is NaN.
 class KnownIntegral {
  public:

@@ -6,6 +6,7 @@
 #include <unordered_set>
 
 #include "compiler/diagnostics/diagnostic.h"
+#include "compiler/ir/known_integral.h"
 #include "compiler/ir/traverse.h"
 
 namespace popc::ir {
@@ -114,6 +115,25 @@ void findFeatures(Interpreter& curve, const Frame& frame, Interval range, std::v
   }
 }
 
+/// A known integral bends where a limit passes a break of its integrand.
+Exprs withIntegrands(Exprs roots) {
+  std::unordered_set<Expr> opened;
+  for (Exprs fresh = roots; !fresh.empty();) {
+    Exprs integrands;
+    for (const Expr node : postorder(fresh)) {
+      if (node->op != Op::quadrature || !opened.insert(node).second) continue;
+      for (const Expr limit : {node[0], node[1]}) {
+        if (limit->op != Op::constant) integrands.push_back(integrandAt(node, limit));
+      }
+    }
+    for (const Expr node : postorder(integrands)) {
+      if (const Expr test = decision(node)) roots.push_back(test);
+    }
+    fresh = std::move(integrands);
+  }
+  return roots;
+}
+
 /// The sum of those terms of `sum` that are `wanted`. It looks into the `mixed` ones, through constant factors too.
 Expr termsOf(Expr sum, const Predicate& wanted, const Predicate& mixed) {
   const Expr zero = sum.graph().constant(0);
@@ -153,7 +173,7 @@ Scanner::Scanner(const Exprs& roots, Expr variable, Dependence fixed, Reach reac
   std::unordered_set<Expr> varying{variable};
   std::unordered_set<Expr> foreign;
   const std::unordered_set<Expr> isRoot(roots.begin(), roots.end());
-  for (const Expr node : postorder(roots)) {
+  for (const Expr node : postorder(reach == Reach::allParts ? withIntegrands(roots) : roots)) {
     const auto reads = [&](const auto& set) {
       return std::ranges::any_of(node->operands, [&](Expr operand) { return set.contains(operand); });
     };

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "compiler/diagnostics/diagnostic.h"
+#include "compiler/ir/known_integral.h"
 #include "compiler/ir/traverse.h"
 
 namespace popc::passes {
@@ -65,12 +66,7 @@ Expr slope(Expr f) {
 Expr quadratureChange(Expr f, const ir::Exprs& changes) {
   ir::Graph& graph = f.graph();
   const Expr body = graph.body(f);
-  const auto bodyAt = [&](Expr limit) {
-    ir::Substitution arguments{{graph.argument(0), limit}};
-    for (std::size_t i = 2; i < changes.size(); ++i) arguments[graph.argument(i - 1)] = f[i];
-    return substitute(body, arguments);
-  };
-  Expr change = scaled(changes[1], bodyAt(f[1])) - scaled(changes[0], bodyAt(f[0]));
+  Expr change = scaled(changes[1], integrandAt(f, f[1])) - scaled(changes[0], integrandAt(f, f[0]));
   for (std::size_t i = 2; i < changes.size(); ++i) {
     if (changes[i].is(0)) continue;
     change = change + changes[i] * graph.quadrature(differentiate(body, graph.argument(i - 1)), f->operands);

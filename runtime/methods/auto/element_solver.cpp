@@ -10,7 +10,6 @@ namespace {
 
 using tile::Row;
 using tile::Tile;
-using tile::operator*;
 
 constexpr int n = tile::side;
 constexpr int pairs = n / 2;

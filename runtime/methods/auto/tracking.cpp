@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace popc::adaptive {
 namespace {
@@ -34,6 +35,15 @@ bool holdsIndividuals(const Solution& solution, const Scales& scales, const Mesh
     if (std::abs(number) > 0.3 * solution.resolution.tolerance * scales.number(mesh.populations[slot])) return true;
   }
   return false;
+}
+
+/// Whether border `b` lies in the upper half of the axis, and nobody else does.
+bool isFarAhead(const Solution& solution, const Scales& scales, const Mesh& mesh, std::size_t b) {
+  const double middle = std::midpoint(mesh.borders.front().x, mesh.borders.back().x);
+  for (std::size_t e = mesh.size(); e-- > 0 && mesh.borders[e + 1].x > middle;) {
+    if (holdsIndividuals(solution, scales, mesh, e)) return false;
+  }
+  return mesh.borders[b].x > middle;
 }
 
 /// Element `e` lies between two anchors that have met.
@@ -144,8 +154,8 @@ bool resolveCollisions(Solution& solution, const Scales& scales, const std::vect
   bool changed = false;
   std::pair<std::size_t, std::size_t> touched{solution.meshes.size(), 0};
   // From the top down, so that the indices of those to come stay valid.
-  for (auto collision = collisions.rbegin(); collision != collisions.rend(); ++collision) {
-    const auto [axis, l, r, fraction] = *collision;
+  for (std::size_t i = collisions.size(); i-- > 0;) {
+    const auto [axis, l, r, fraction] = collisions[i];
     if (touched == std::pair(axis, r)) continue;
     Mesh& mesh = solution.meshes[axis];
     Border& left = mesh.borders[l];
@@ -155,7 +165,11 @@ bool resolveCollisions(Solution& solution, const Scales& scales, const std::vect
         left.motion == Motion::carried && right.motion == Motion::carried && left.owner == right.owner;
     // A switch may run off to infinity, and is not followed there.
     const bool farOut = right.x - mesh.borders[0].x > 1e3 * scales.length(axis, right.x);
-    if (r == mesh.size() && solution.isInfinite(axis) && (left.motion == Motion::carried || !farOut)) {
+    const bool atOpenTop = r == mesh.size() && solution.isInfinite(axis);
+    if (atOpenTop && left.motion == Motion::carried && isFarAhead(solution, scales, mesh, l)) {
+      // Endless break points, as of floor(a), each send out a front. To follow the last would add more.
+      dismiss(mesh, l);
+    } else if (atOpenTop && (left.motion == Motion::carried || !farOut)) {
       solution.extend(axis, right.x + (right.x - mesh.borders[0].x) / 2);
     } else if (expendable(left) || expendable(right)) {
       dismiss(mesh, expendable(left) ? l : r);
