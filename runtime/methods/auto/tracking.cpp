@@ -40,8 +40,8 @@ bool holdsIndividuals(const Solution& solution, const Scales& scales, const Mesh
 /// Whether border `b` lies in the upper half of the axis, and nobody else does.
 bool isFarAhead(const Solution& solution, const Scales& scales, const Mesh& mesh, std::size_t b) {
   const double middle = std::midpoint(mesh.borders.front().x, mesh.borders.back().x);
-  for (std::size_t e = mesh.size(); e-- > 0 && mesh.borders[e + 1].x > middle;) {
-    if (holdsIndividuals(solution, scales, mesh, e)) return false;
+  for (std::size_t e = 0; e < mesh.size(); ++e) {
+    if (mesh.borders[e + 1].x > middle && holdsIndividuals(solution, scales, mesh, e)) return false;
   }
   return mesh.borders[b].x > middle;
 }
