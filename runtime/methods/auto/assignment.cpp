@@ -7,12 +7,12 @@
 #include "runtime/extent.h"
 #include "runtime/faults.h"
 #include "runtime/methods/auto/refinement.h"
+#include "runtime/methods/auto/scales.h"
 #include "runtime/methods/auto/tracking.h"
 
 namespace popc::adaptive {
 namespace {
 
-constexpr ir::Dependence uniform = ir::on::parameters | ir::on::time | ir::on::totals;
 constexpr std::size_t mostElements = 100'000;
 
 void cover(Solution& solution, std::size_t axis, const Formula& formula, const ir::Frame& frame) {
@@ -67,7 +67,7 @@ void markErrors(Solution& solution, const Target& target) {
     number += part;
     moment += part * (mesh.borders[e].x + mesh.borders[e + 1].x - 2 * mesh.borders[0].x);
   }
-  if (number < 1e-270) return;
+  if (number < smallest) return;
   const double extent = moment / number;
   const double typical = number / extent;
   for (std::size_t e = 0; e < mesh.size(); ++e) {

@@ -22,7 +22,6 @@ class March {
         double mostWork, Pass& pass)
       : problem_(problem),
         pass_(pass),
-
         schedule_(problem),
         solution_(problem, evaluator, structure, resolution),
         scales_(solution_),
@@ -165,7 +164,6 @@ class March {
     for (std::size_t axis = 0; axis < solution_.meshes.size(); ++axis) {
       if (!solution_.isInfinite(axis) || scales_.shareAtTop(axis) <= 0.01 * solution_.resolution.tolerance) continue;
       const auto& borders = solution_.meshes[axis].borders;
-
       solution_.extend(axis, 1.5 * borders.back().x - 0.5 * borders.front().x);
       any = true;
     }

@@ -6,9 +6,6 @@
 namespace popc::adaptive {
 namespace {
 
-/// Quantities smaller than this have lost their digits to underflow.
-constexpr double smallest = 1e-270;
-
 double meanMagnitude(const GaussBasis& basis, const double* values) {
   double sum = 0;
   for (std::size_t i = 0; i < nodes; ++i) sum += basis.weights[i] * std::abs(values[i]);

@@ -6,6 +6,9 @@
 
 namespace popc::adaptive {
 
+/// Quantities smaller than this have lost their digits to underflow.
+constexpr double smallest = 1e-270;
+
 /// The sizes against which errors count. They follow each population down as well as up, because an epidemic that
 /// starts from a few cases keeps the relative error that it had then.
 class Scales {

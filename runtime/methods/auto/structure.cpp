@@ -14,8 +14,6 @@ namespace {
 using ir::Expr;
 namespace on = ir::on;
 
-constexpr ir::Dependence uniform = on::parameters | on::time | on::totals;
-
 void findSwitches(const Problem& problem, Structure& structure) {
   const Model& model = *problem.model;
   ir::Exprs roots = model.dynamics();

@@ -5,6 +5,9 @@
 
 namespace popc::adaptive {
 
+/// What has one value for the whole of an axis.
+constexpr ir::Dependence uniform = ir::on::parameters | ir::on::time | ir::on::totals;
+
 /// A break point on an axis whose place depends on time or on the solution.
 struct MovingSwitch {
   std::size_t axis = 0;
