@@ -69,6 +69,7 @@ std::map<std::string, std::string> bindParameters(const Model& model,
                                                   const std::map<std::string, std::string>& overrides,
                                                   ir::Frame& frame) {
   checkNames(model, overrides);
+  frame[model.lastTime] = std::numeric_limits<double>::infinity();
   std::map<std::string, std::string> texts;
   for (const Parameter& parameter : model.parameters) {
     const auto entry = overrides.find(parameter.name);
@@ -80,6 +81,11 @@ std::map<std::string, std::string> bindParameters(const Model& model,
     }
   }
   return texts;
+}
+
+std::vector<std::filesystem::path> dataFiles(const Model& /*model*/,
+                                             const std::map<std::string, std::string>& /*overrides*/) {
+  return {};
 }
 
 }  // namespace popc

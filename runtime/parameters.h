@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <map>
 #include <optional>
 #include <string>
@@ -11,10 +12,14 @@ namespace popc {
 /// A whole text as a number, whatever the locale. It may be a fraction, such as 1/3.
 std::optional<double> parseNumber(std::string_view text);
 
-/// Puts the numeric parameters into `frame` and returns the text ones. Parameters that read an overridden one
-/// follow it. Throws Failure for an unknown name or a value out of range.
+/// Puts the numeric parameters and the tables into `frame` and returns the text parameters. All that reads an
+/// overridden parameter follows it. A data file is read again only if it has changed. Throws Failure for an unknown
+/// name, a value out of range or a fault in a table.
 std::map<std::string, std::string> bindParameters(const Model& model,
                                                   const std::map<std::string, std::string>& overrides,
                                                   ir::Frame& frame);
+
+/// The files that the model's tables are read from. Throws Failure if one is not found.
+std::vector<std::filesystem::path> dataFiles(const Model& model, const std::map<std::string, std::string>& overrides);
 
 }  // namespace popc

@@ -80,6 +80,7 @@ Result Simulation::run(const RunOptions& options) {
   const double compiledBefore = jit::secondsCompiling();
   const Method& chosen = method(options);
   Problem problem = makeProblem(model_, options);
+  problem.frame[model_.lastTime] = problem.until;
   Solver& solver = solverFor(chosen, problem);
 
   Result result = attempt(solver, problem);

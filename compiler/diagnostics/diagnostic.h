@@ -27,7 +27,12 @@ enum class Code : std::uint16_t {
   badValue = 118,
   emptyModel = 119,
   unsupported = 120,
+  badTable = 121,
+  missingValue = 122,
+  ambiguousTable = 123,
+  outsideTable = 124,
   methodDoesNotFit = 130,
+  analysisDoesNotFit = 131,
   // The request is wrong.
   badOption = 201,
   unwritableFile = 202,
@@ -48,6 +53,10 @@ enum class Code : std::uint16_t {
   hiddenImport = 407,
   undefinedOutput = 408,
   zeroSeries = 409,
+  negativeDensity = 410,
+  analysisCaveat = 411,
+  undetermined = 412,
+  tableCaveat = 413,
 };
 
 enum class Blame : std::uint8_t { model = 1, request = 2, computation = 3, warning = 4 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "compiler/ir/graph.h"
@@ -11,6 +12,7 @@ namespace popc::ir {
 struct Frame {
   std::vector<double> scalars;
   std::vector<double*> arrays;
+  std::shared_ptr<const void> lists;  ///< keeps alive the Lists whose handles are among the scalars
 
   /// Makes room for leaves that the graph has gained.
   void fit(const Graph& graph) {

@@ -65,6 +65,9 @@ inline bool Expr::is(double constant) const { return node_->op == Op::constant &
 inline bool Expr::dependsOn(Dependence any) const { return (node_->dependence & any) != 0; }
 inline bool Expr::dependsOnlyOn(Dependence allowed) const { return (node_->dependence | allowed) == allowed; }
 
+/// The same in all cells.
+inline bool isUniform(Expr e) { return !e.dependsOn(on::cell); }
+
 }  // namespace popc::ir
 
 template <>

@@ -5,6 +5,8 @@
 #include <limits>
 #include <numbers>
 
+#include "compiler/ir/list.h"
+
 namespace popc::ir {
 namespace {
 
@@ -53,6 +55,15 @@ Interval gammaLike(Op op, Interval a) {
   return {a.holds(lowestAt) ? apply(op, lowestAt, 0, 0) : ends.lo, ends.hi};
 }
 
+Interval entries(double list, Interval indices) {
+  constexpr double mostVisited = 4096;
+  if (!(indices.hi - indices.lo < mostVisited)) return everything;
+  Interval bounds = hull({List::entry(list, indices.lo)});
+  for (int i = 1; i <= indices.hi - indices.lo; ++i)
+    bounds = hull({bounds.lo, bounds.hi, List::entry(list, indices.lo + i)});
+  return bounds;
+}
+
 }  // namespace
 
 Interval enclose(Op op, Interval a, Interval b, Interval c) {
@@ -64,6 +75,7 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
     case Op::multiply:
     case Op::minimum:
     case Op::maximum:
+    case Op::search:
       return corners(op, a, b);
     case Op::divide:
       return b.holds(0) ? everything : corners(op, a, b);
@@ -80,6 +92,8 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
     case Op::select:
       if (!a.holds(0)) return b;
       return a.isPoint() ? c : hull({b.lo, b.hi, c.lo, c.hi});
+    case Op::entry:
+      return entries(a.lo, b);
     case Op::abs:
       return magnitude(a);
     case Op::cosh:

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <limits>
 
+#include "compiler/ir/list.h"
+
 namespace popc::ir {
 namespace {
 
@@ -19,12 +21,12 @@ double digamma(double x) {
 }  // namespace
 
 std::string_view name(Op op) {
-  constexpr std::array names = {"constant", "scalar",     "element",  "argument",  "field",     "integral", "negate",
-                                "add",      "subtract",   "multiply", "divide",    "pow",       "min",      "max",
-                                "less",     "less_equal", "equal",    "not_equal", "select",    "abs",      "floor",
-                                "sqrt",     "exp",        "expm1",    "log",       "log1p",     "log10",    "sin",
-                                "cos",      "tan",        "atan",     "sinh",      "cosh",      "tanh",     "erf",
-                                "erfc",     "gamma",      "lgamma",   "digamma",   "quadrature"};
+  constexpr std::array names = {"constant", "scalar",     "element",  "argument",  "field",  "integral", "negate",
+                                "add",      "subtract",   "multiply", "divide",    "pow",    "min",      "max",
+                                "less",     "less_equal", "equal",    "not_equal", "select", "search",   "entry",
+                                "abs",      "floor",      "sqrt",     "exp",       "expm1",  "log",      "log1p",
+                                "log10",    "sin",        "cos",      "tan",       "atan",   "sinh",     "cosh",
+                                "tanh",     "erf",        "erfc",     "gamma",     "lgamma", "digamma",  "quadrature"};
   static_assert(names.size() == static_cast<std::size_t>(Op::quadrature) + 1);
   return names.at(static_cast<std::size_t>(op));
 }
@@ -57,6 +59,10 @@ double apply(Op op, double a, double b, double c) {
       return a != b ? 1 : 0;
     case Op::select:
       return a != 0 ? b : c;
+    case Op::search:
+      return List::search(a, b);
+    case Op::entry:
+      return List::entry(a, b);
     case Op::abs:
       return std::abs(a);
     case Op::floor:

@@ -25,6 +25,8 @@ enum class Op : std::uint8_t {
   equal,
   notEqual,
   select,
+  search,  ///< how many numbers of the sorted List, operand 0, are at most operand 1
+  entry,   ///< of the List, operand 0, at the index nearest to operand 1
   abs,
   floor,
   sqrt,
@@ -55,6 +57,8 @@ double apply(Op op, double a, double b, double c);
 
 inline bool isLeaf(Op op) { return op <= Op::argument; }
 inline bool isComparison(Op op) { return op >= Op::less && op <= Op::notEqual; }
+/// Constant, but for jumps.
+inline bool isStepwise(Op op) { return isComparison(op) || op == Op::floor || op == Op::search || op == Op::entry; }
 inline bool isTranscendental(Op op) { return op == Op::power || (op >= Op::exp && op <= Op::digamma); }
 
 }  // namespace popc::ir

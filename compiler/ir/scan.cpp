@@ -158,6 +158,7 @@ Expr decision(Expr node) {
     case Op::less:
     case Op::lessEqual:
     case Op::floor:
+    case Op::search:
       return node;
     case Op::minimum:
     case Op::maximum:

@@ -8,11 +8,10 @@ namespace popc::jit {
 namespace {
 
 using ir::Expr;
+using ir::isUniform;
 using ir::Op;
 using llvm::Value;
 using Values = std::unordered_map<Expr, Value*>;
-
-bool isUniform(Expr e) { return !e.dependsOn(ir::on::cell); }
 
 /// A light loop waits on its running sums, so it gets several vectors of each.
 unsigned vectorsPerPass(const ir::Kernel& kernel) {
@@ -150,8 +149,9 @@ class Generator {
 
     builder_.SetInsertPoint(whole);
     const auto updated = body(cell, nullptr, running);
-    cell->addIncoming(nextCell, whole);
-    for (std::size_t i = 0; i < results.size(); ++i) results[i]->addIncoming(updated[i], whole);
+    llvm::BasicBlock* last = builder_.GetInsertBlock();
+    cell->addIncoming(nextCell, last);
+    for (std::size_t i = 0; i < results.size(); ++i) results[i]->addIncoming(updated[i], last);
     builder_.CreateBr(test);
 
     builder_.SetInsertPoint(rest);

@@ -52,6 +52,10 @@ Value* Operations::emit(ir::Expr node, const std::vector<Value*>& operands) {
       Value* truth = comparison != nullptr ? comparison->getCondition() : builder_.CreateFCmpUNE(a, zero);
       return builder_.CreateSelect(truth, operands[1], b);
     }
+    case Op::search:
+      return search(a, b);
+    case Op::entry:
+      return entry(a, b);
     case Op::abs:
       return builder_.CreateUnaryIntrinsic(llvm::Intrinsic::fabs, a);
     case Op::floor:
@@ -68,6 +72,68 @@ Value* Operations::emit(ir::Expr node, const std::vector<Value*>& operands) {
 
 Value* Operations::pick(Value* firstWins, Value* a, Value* b) {
   return builder_.CreateSelect(builder_.CreateFCmpUNO(a, a), a, builder_.CreateSelect(firstWins, a, b));
+}
+
+/// A handle is the same in all lanes.
+Value* Operations::listAddress(Value* handle) {
+  Value* one = handle->getType()->isVectorTy() ? builder_.CreateExtractElement(handle, std::uint64_t{0}) : handle;
+  return builder_.CreateIntToPtr(builder_.CreateFPToSI(one, builder_.getInt64Ty()), builder_.getPtrTy());
+}
+
+Value* Operations::spreadLike(Value* value, Value* model) {
+  const auto* vector = llvm::dyn_cast<llvm::FixedVectorType>(model->getType());
+  return vector == nullptr ? value : builder_.CreateVectorSplat(vector->getNumElements(), value);
+}
+
+Value* Operations::listSize(Value* list) {
+  llvm::Type* real = builder_.getDoubleTy();
+  return builder_.CreateLoad(real, builder_.CreateGEP(real, list, builder_.getInt32(-1)));
+}
+
+/// At the nearest index that exists; at the first for NaN.
+Value* Operations::gather(Value* list, Value* index) {
+  llvm::Type* type = index->getType();
+  Value* first = llvm::ConstantFP::get(type, 0);
+  Value* last = builder_.CreateFSub(spreadLike(listSize(list), index), llvm::ConstantFP::get(type, 1));
+  index = builder_.CreateSelect(builder_.CreateFCmpOGT(index, first), index, first);
+  index = builder_.CreateSelect(builder_.CreateFCmpOLT(index, last), index, last);
+  Value* whole = builder_.CreateFPToSI(index, type->getWithNewType(builder_.getInt32Ty()));
+  Value* address = builder_.CreateGEP(builder_.getDoubleTy(), list, whole);
+  if (!type->isVectorTy()) return builder_.CreateLoad(type, address);
+  return builder_.CreateMaskedGather(type, address, llvm::Align(alignof(double)));
+}
+
+Value* Operations::entry(Value* handle, Value* index) {
+  return builder_.CreateSelect(builder_.CreateFCmpUNO(index, index), index, gather(listAddress(handle), index));
+}
+
+/// A binary search whose number of rounds depends on the list alone, so that all lanes keep in step.
+Value* Operations::search(Value* handle, Value* x) {
+  llvm::Type* real = builder_.getDoubleTy();
+  Value* list = listAddress(handle);
+  Value* size = listSize(list);
+  Value* one = llvm::ConstantFP::get(x->getType(), 1);
+  llvm::BasicBlock* before = builder_.GetInsertBlock();
+  auto* round = llvm::BasicBlock::Create(builder_.getContext(), "search", before->getParent());
+  auto* after = llvm::BasicBlock::Create(builder_.getContext(), "found", before->getParent());
+  builder_.CreateBr(round);
+
+  // The answer lies from `passed` to `passed + open`.
+  builder_.SetInsertPoint(round);
+  llvm::PHINode* passed = builder_.CreatePHI(x->getType(), 2);
+  llvm::PHINode* open = builder_.CreatePHI(real, 2);
+  Value* half = builder_.CreateSIToFP(builder_.CreateLShr(builder_.CreateFPToSI(open, builder_.getInt32Ty()), 1), real);
+  Value* probe = builder_.CreateFAdd(passed, spreadLike(builder_.CreateFSub(open, half), x));
+  Value* reached = builder_.CreateFCmpOLE(gather(list, builder_.CreateFSub(probe, one)), x);
+  Value* found = builder_.CreateSelect(reached, probe, passed);
+  passed->addIncoming(llvm::ConstantFP::get(x->getType(), 0), before);
+  passed->addIncoming(found, round);
+  open->addIncoming(size, before);
+  open->addIncoming(half, round);
+  builder_.CreateCondBr(builder_.CreateFCmpOGT(half, llvm::ConstantFP::get(real, 0)), round, after);
+
+  builder_.SetInsertPoint(after);
+  return builder_.CreateSelect(builder_.CreateFCmpUNO(x, x), x, found);
 }
 
 /// The C library for a double, SLEEF for a vector.

@@ -30,6 +30,12 @@ class Operations {
 
  private:
   llvm::Value* pick(llvm::Value* firstWins, llvm::Value* a, llvm::Value* b);
+  llvm::Value* listAddress(llvm::Value* handle);
+  llvm::Value* listSize(llvm::Value* list);
+  llvm::Value* spreadLike(llvm::Value* value, llvm::Value* model);
+  llvm::Value* gather(llvm::Value* list, llvm::Value* index);
+  llvm::Value* entry(llvm::Value* handle, llvm::Value* index);
+  llvm::Value* search(llvm::Value* handle, llvm::Value* x);
   llvm::Value* mathCall(ir::Op op, const std::vector<llvm::Value*>& operands);
   llvm::Value* callBack(ir::Expr node, const std::vector<llvm::Value*>& operands);
 

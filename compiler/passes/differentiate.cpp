@@ -75,7 +75,7 @@ Expr quadratureChange(Expr f, const ir::Exprs& changes) {
 }
 
 Expr chainRule(Expr f, const ir::Exprs& d) {
-  if (isComparison(f->op) || f->op == Op::floor) return f.graph().constant(0);
+  if (isStepwise(f->op)) return f.graph().constant(0);
   switch (f->op) {
     case Op::negate:
       return -d[0];

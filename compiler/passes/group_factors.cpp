@@ -6,6 +6,7 @@ namespace popc::passes {
 namespace {
 
 using ir::Expr;
+using ir::isUniform;
 using ir::Op;
 
 struct Factors {
@@ -15,7 +16,6 @@ struct Factors {
   Expr whole;
 };
 
-bool isUniform(Expr e) { return !e.dependsOn(ir::on::cell); }
 bool isTable(Expr e) { return e.dependsOnlyOn(ir::on::axis | ir::on::parameters); }
 bool isSettled(Expr e) { return isUniform(e) || isTable(e); }
 

@@ -336,11 +336,13 @@ class Declarations {
 }  // namespace
 }  // namespace semantics
 
-Model compileModel(const SourcePointer& source, const std::vector<std::filesystem::path>& libraryFolders) {
+Model compileModel(const SourcePointer& source, const std::vector<std::filesystem::path>& libraryFolders,
+                   const std::vector<std::filesystem::path>& /*dataFolders*/) {
   const semantics::Names names(semantics::loadModules(source, libraryFolders));
   Model model;
   for (const auto& module : names.modules()) model.files.push_back(module.file);
   model.time = model.graph->newScalar("t", ir::on::time);
+  model.lastTime = model.graph->newScalar("until", ir::on::parameters);
   model.advice = names.advice();
   semantics::Declarations(names, model).lower();
   return model;

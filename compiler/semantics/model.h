@@ -12,6 +12,8 @@
 
 namespace popc {
 
+struct DataTable;
+
 /// An expression that the user wrote, or the default for one that they left out.
 struct Formula {
   ir::Expr value;
@@ -29,8 +31,9 @@ struct Parameter {
   Formula value;
   Formula lowest;
   Formula highest;
-  std::optional<std::string> text;  ///< set, in place of all the formulas, for a text parameter
-  bool hidden = false;              ///< imported, and hidden by a name of the model's own
+  std::optional<std::string> text;     ///< set, in place of all the formulas, for a text parameter
+  std::optional<std::size_t> follows;  ///< the text parameter that it is declared to equal
+  bool hidden = false;                 ///< imported, and hidden by a name of the model's own
 };
 
 struct Axis {
@@ -132,7 +135,9 @@ struct Model {
   std::vector<std::shared_ptr<const ast::File>> files;
 
   ir::Expr time;
+  ir::Expr lastTime;                  ///< of the run: a step that overshoots it may read a table beyond its keys
   std::vector<Parameter> parameters;  ///< each after those that it reads
+  std::vector<std::shared_ptr<DataTable>> tables;
   std::vector<Axis> axes;
   std::vector<Population> populations;
   std::vector<State> states;

@@ -15,7 +15,7 @@ using ir::Op;
 
 /// Whether the growth's derivative along the axis tells the whole story: no jumps, and no densities.
 bool hasPlainSlope(Expr growth) {
-  const auto jumps = [](Expr e) { return (isComparison(e->op) || e->op == Op::floor) && e.dependsOn(ir::on::axis); };
+  const auto jumps = [](Expr e) { return isStepwise(e->op) && e.dependsOn(ir::on::axis); };
   return !growth.dependsOn(ir::on::densities) && ir::collect({growth}, jumps).empty();
 }
 

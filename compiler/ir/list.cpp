@@ -1,0 +1,40 @@
+#include "compiler/ir/list.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <span>
+
+namespace popc::ir {
+namespace {
+
+constexpr double notANumber = std::numeric_limits<double>::quiet_NaN();
+
+std::span<const double> numbersAt(double handle) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  const auto* first = reinterpret_cast<const double*>(static_cast<std::intptr_t>(handle));
+  return {first, static_cast<std::size_t>(first[-1])};
+}
+
+}  // namespace
+
+List::List(std::vector<double> numbers) : stored_(std::move(numbers)) {
+  stored_.insert(stored_.begin(), static_cast<double>(stored_.size()));
+}
+
+double List::handle() const { return static_cast<double>(reinterpret_cast<std::intptr_t>(stored_.data() + 1)); }
+
+double List::search(double handle, double x) {
+  if (handle == 0 || std::isnan(x)) return notANumber;
+  const auto numbers = numbersAt(handle);
+  return static_cast<double>(std::ranges::upper_bound(numbers, x) - numbers.begin());
+}
+
+double List::entry(double handle, double index) {
+  if (handle == 0 || std::isnan(index)) return notANumber;
+  const auto numbers = numbersAt(handle);
+  return numbers[static_cast<std::size_t>(std::clamp(index, 0.0, static_cast<double>(numbers.size() - 1)))];
+}
+
+}  // namespace popc::ir
