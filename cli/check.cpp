@@ -9,6 +9,7 @@
 #include "runtime/simulation.h"
 
 namespace popc::cli {
+namespace {
 
 int checkCommand(const Request& request) {
   const Model model = loadModel(request);
@@ -28,4 +29,14 @@ int checkCommand(const Request& request) {
   return report(warnings);
 }
 
+void declare(Options& options, Request& request) {
+  addModelOptions(options, request);
+  addFormat(options, request);
+}
+
+const Registration registration("check", Command::Group::question,
+                                "Prints the equations as understood, the methods that fit, and warnings", declare,
+                                checkCommand);
+
+}  // namespace
 }  // namespace popc::cli

@@ -46,9 +46,11 @@ std::string text(const Convergence& study, Format format) {
                                         : "the relative change of the series at the next finer level");
 }
 
-}  // namespace
+struct ConvergeRequest : Request {
+  int levels = 5;
+};
 
-int convergeCommand(const Request& request) {
+int convergeCommand(const ConvergeRequest& request) {
   const Model model = loadModel(request);
   const Output output(request, model);
   const Convergence study = [&] {
@@ -62,4 +64,16 @@ int convergeCommand(const Request& request) {
   return study.failure ? report({*study.failure}) : 0;
 }
 
+void declare(Options& options, ConvergeRequest& request) {
+  addModelOptions(options, request);
+  addOutputFiles(options, request);
+  options.add("--levels", "N", "The number of grids (5)",
+              [&](const std::string& text) { request.levels = wholeNumberFor("--levels", text, 2, 20); });
+}
+
+const Registration registration("converge", Command::Group::question,
+                                "Halves the grid repeatedly; shows error, observed order and time", declare,
+                                convergeCommand);
+
+}  // namespace
 }  // namespace popc::cli

@@ -8,7 +8,11 @@
 
 namespace popc::cli {
 
-Model loadModel(const Request& request) { return compileModel(readSource(request.modelFile)); }
+SourcePointer modelSource(const Request& request) {
+  return request.source ? request.source : readSource(request.modelFile);
+}
+
+Model loadModel(const Request& request) { return compileModel(modelSource(request), {}, request.dataFolders); }
 
 RunOptions optionsWithAnyLength(const Request& request, const Model& model) {
   RunOptions options = request.options;

@@ -4,6 +4,8 @@
 
 namespace popc::cli {
 
+SourcePointer modelSource(const Request& request);
+
 Model loadModel(const Request& request);
 
 /// The request's options, for commands that do not simulate and so do not need to be told for how long.

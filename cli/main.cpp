@@ -1,13 +1,12 @@
 #include <new>
 
+#include "cli/commands.h"
 #include "cli/console.h"
-#include "cli/request.h"
 
 int main(int argc, char** argv) {
   using namespace popc;
   try {
-    const auto request = cli::parseCommandLine({argv + 1, argv + argc});
-    return request ? request->command(*request) : 0;
+    return cli::runCommandLine({argv + 1, argv + argc});
   } catch (const Failure& failure) {
     return cli::report(failure.diagnostics());
   } catch (const std::bad_alloc&) {

@@ -5,6 +5,7 @@
 #include "runtime/methods/registry.h"
 
 namespace popc::cli {
+namespace {
 
 int methodsCommand(const Request& request) {
   Table table{{"method", "order", "takes", "source"}};
@@ -23,4 +24,7 @@ int methodsCommand(const Request& request) {
   return 0;
 }
 
+const Registration registration("methods", Command::Group::learn, "Lists the methods", addFormat, methodsCommand);
+
+}  // namespace
 }  // namespace popc::cli

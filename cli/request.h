@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,19 +11,17 @@ namespace popc::cli {
 
 enum class Format : std::uint8_t { table, csv, json };
 
-/// A parsed command line.
+/// What the command lines of all commands have in common. A command with options of its own derives from it.
 struct Request {
-  int (*command)(const Request&) = nullptr;
   std::string modelFile;
-  std::string subject;  ///< the stage to emit, or the code to explain
+  SourcePointer source;  ///< if set, the model's text, in place of the file's
+  std::vector<std::filesystem::path> dataFolders;
   RunOptions options;
+  std::optional<int> threads;
   std::optional<Format> format;
   std::vector<std::string> outputFiles;
   std::string densityFile;
-  int levels = 5;
+  bool plot = false;
 };
-
-/// Empty if the line only asked for help or the version, which is then printed. Throws Failure if it is wrong.
-std::optional<Request> parseCommandLine(std::vector<std::string> arguments);
 
 }  // namespace popc::cli

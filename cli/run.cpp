@@ -27,8 +27,6 @@ void noteGrid(const Request& request, const Model& model, const GridUsed& grid) 
   if (chosen || adjusted) note(fmt::format("using {} cells and dt = {:g}", grid.cells, grid.dt));
 }
 
-}  // namespace
-
 int runCommand(const Request& request) {
   const Model model = loadModel(request);
   const Output output(request, model);
@@ -50,4 +48,18 @@ int runCommand(const Request& request) {
   return result.failure ? report({*result.failure}) : 0;
 }
 
+void declare(Options& options, Request& request) {
+  addModelOptions(options, request);
+  addOutputFiles(options, request);
+  options.addText("--density", "FILE", request.densityFile, "Writes the densities as CSV");
+  options.add("--at", "T1,T2", "The times for --density; default: the last", [&](const std::string& times) {
+    for (const auto& time : splitList(times)) request.options.densityTimes.push_back(numberFor("--at", time));
+  });
+  options.tie("--at", "--density");
+}
+
+const Registration registration("run", Command::Group::simulate,
+                                "Simulates a model. 'popc MODEL.pop' is short for this", declare, runCommand);
+
+}  // namespace
 }  // namespace popc::cli
