@@ -160,8 +160,11 @@ void Problem::report(double time) const {
 }
 
 Problem makeProblem(const Model& model, const RunOptions& options) {
-  Problem problem{
-      .model = &model, .boundary = options.boundary, .quadrature = options.quadrature, .monitor = options.monitor};
+  Problem problem{.model = &model,
+                  .boundary = options.boundary,
+                  .quadrature = options.quadrature,
+                  .survival = options.survival,
+                  .monitor = options.monitor};
   problem.frame.fit(*model.graph);
   problem.texts = bindParameters(model, options.parameters, problem.frame);
   setRanges(problem);

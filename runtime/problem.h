@@ -12,7 +12,8 @@
 namespace popc {
 
 enum class BoundaryRule : std::uint8_t { implicit, extrapolated };
-enum class QuadratureRule : std::uint8_t { simpson, trapezoid };
+enum class QuadratureRule : std::uint8_t { simpson, trapezoid, leftRectangle, rightRectangle, midpoint };
+enum class SurvivalRule : std::uint8_t { exact, trapezoid };
 
 /// Gets the time that a pass over the run has reached, also as a fraction of it, and stops it by returning false.
 using Monitor = std::function<bool(double time, double fraction)>;
@@ -29,8 +30,10 @@ struct RunOptions {
   std::optional<double> dt;
   std::optional<BoundaryRule> boundary;
   std::optional<QuadratureRule> quadrature;
+  std::optional<SurvivalRule> survival;
   std::vector<double> densityTimes;  ///< besides `until`
   Monitor monitor;
+  bool inspect = true;  ///< whether to search the model for what a fixed grid cannot resolve
 };
 
 /// A model with every parameter and option settled and checked.
@@ -51,6 +54,7 @@ struct Problem {
   std::size_t refinement = 1;  ///< multiplies the cells of a grid that nobody chose
   std::optional<BoundaryRule> boundary;
   std::optional<QuadratureRule> quadrature;
+  std::optional<SurvivalRule> survival;
   Monitor monitor;
 
   double value(const Formula& constant) const;

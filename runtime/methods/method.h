@@ -25,12 +25,20 @@ struct Obstacle {
   Span span;
 };
 
+/// The options that choose between forms of a method.
+struct Variants {
+  bool boundary = false;
+  bool quadrature = false;
+  bool survival = false;
+};
+
 struct Method {
   std::string name;
   int order = 0;
   bool fixedGrid = true;
   std::string takes;
   std::string source;
+  Variants variants;
   std::function<std::optional<Obstacle>(const Problem&)> obstacle;
   std::function<std::unique_ptr<Solver>(const Model&)> makeSolver;
 };
