@@ -1,7 +1,19 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+# Linked statically where it can be, so that a plain run has no more libraries to load.
+find_path(EDIT_INCLUDE histedit.h REQUIRED)
+find_library(EDIT_LIBRARY NAMES libedit.a edit REQUIRED)
+set(edit_libraries ${EDIT_LIBRARY})
+foreach(name IN ITEMS tinfo bsd md)
+  find_library(EDIT_NEEDS_${name} NAMES lib${name}.a ${name})
+  if(EDIT_NEEDS_${name})
+    list(APPEND edit_libraries ${EDIT_NEEDS_${name}})
+  endif()
+endforeach()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(popc ${sources})
 target_compile_definitions(popc PRIVATE POPC_VERSION="${PROJECT_VERSION}")
-target_link_libraries(popc PRIVATE popc_runtime CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(popc PRIVATE popc_runtime CLI11::CLI11 nlohmann_json::nlohmann_json ${edit_libraries})
+target_include_directories(popc SYSTEM PRIVATE ${EDIT_INCLUDE})
 set_target_properties(popc PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 # Start-up time: fewer libraries to load, and none of LLVM's many pointers to relocate.
 target_link_options(popc PRIVATE -no-pie LINKER:--as-needed LINKER:--gc-sections)

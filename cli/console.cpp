@@ -1,6 +1,7 @@
 #include "cli/console.h"
 
 #include <fmt/core.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -16,6 +17,8 @@ namespace {
 using namespace std::chrono_literals;
 
 volatile std::sig_atomic_t interrupted = 0;  // when, in tenths of a second
+volatile std::sig_atomic_t secondEndsProcess = 0;
+int catchers = 0;
 
 void onInterrupt(int signal) {
   // Some senders, such as timeout(1), deliver one request twice. Only a later one means "stop now".
@@ -23,16 +26,24 @@ void onInterrupt(int signal) {
   clock_gettime(CLOCK_MONOTONIC, &now);
   const auto tenths = static_cast<std::sig_atomic_t>(1 + now.tv_sec % 1'000'000 * 10 + now.tv_nsec / 100'000'000);
   if (interrupted == 0) interrupted = tenths;
-  if (tenths - interrupted < 3) return;
+  if (secondEndsProcess == 0 || tenths - interrupted < 3) return;
   std::signal(signal, SIG_DFL);
   std::raise(signal);
 }
 
 void printError(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
 
-bool useColour() {
+bool useColour(int descriptor) {
   const char* refusal = std::getenv("NO_COLOR");
-  return isatty(STDERR_FILENO) != 0 && (refusal == nullptr || *refusal == '\0');
+  const char* terminal = std::getenv("TERM");
+  return isatty(descriptor) != 0 && (refusal == nullptr || *refusal == '\0') &&
+         (terminal == nullptr || std::string_view(terminal) != "dumb");
+}
+
+plot::Screen screenOf(int descriptor) {
+  winsize size{};
+  if (ioctl(descriptor, TIOCGWINSZ, &size) != 0 || size.ws_col == 0) return {.colour = useColour(descriptor)};
+  return {size.ws_col, size.ws_row, useColour(descriptor)};
 }
 
 }  // namespace
@@ -45,12 +56,19 @@ void print(std::string_view text) {
   throw Failure({Code::unwritableFile, {}, "cannot write the output: " + std::generic_category().message(errno), ""});
 }
 
+plot::Screen screen() { return screenOf(STDOUT_FILENO); }
+
+void printFigure(const plot::Figure& figure, bool toStandardError) {
+  if (toStandardError) return printError(toTerminalText(figure, screenOf(STDERR_FILENO)));
+  print(toTerminalText(figure, screen()));
+}
+
 void note(std::string_view text) { printError(fmt::format("popc: {}\n", text)); }
 
 int report(const Diagnostics& diagnostics) {
   int exitCode = 0;
   for (const Diagnostic& diagnostic : diagnostics) {
-    printError(render(diagnostic, useColour()));
+    printError(render(diagnostic, useColour(STDERR_FILENO)));
     if (blame(diagnostic.code) != Blame::warning) {
       exitCode = std::max(exitCode, static_cast<int>(blame(diagnostic.code)));
     }
@@ -58,13 +76,37 @@ int report(const Diagnostics& diagnostics) {
   return exitCode;
 }
 
-Progress::Progress() : nextUpdate_(std::chrono::steady_clock::now() + 500ms), onTerminal_(isatty(STDERR_FILENO) != 0) {
-  interrupted = 0;
+int reportFailures(const std::function<void()>& work) {
+  try {
+    work();
+    return 0;
+  } catch (const Failure& failure) {
+    return report(failure.diagnostics());
+  } catch (const std::bad_alloc&) {
+    return report({{Code::internal, {}, "out of memory", "ask for fewer cells or rows"}});
+  } catch (...) {
+    return report(
+        {{Code::internal, {}, "popc met a fault of its own", "please report it, with the model and the command"}});
+  }
+}
+
+Interrupts::Interrupts(Second second) {
+  if (catchers++ > 0) return;
+  clear();
+  secondEndsProcess = second == Second::endsProcess ? 1 : 0;
   std::signal(SIGINT, onInterrupt);
 }
 
+Interrupts::~Interrupts() {
+  if (--catchers == 0) std::signal(SIGINT, SIG_DFL);
+}
+
+bool Interrupts::pending() { return interrupted != 0; }
+void Interrupts::clear() { interrupted = 0; }
+
+Progress::Progress() : nextUpdate_(std::chrono::steady_clock::now() + 500ms), onTerminal_(isatty(STDERR_FILENO) != 0) {}
+
 Progress::~Progress() {
-  std::signal(SIGINT, SIG_DFL);
   if (shown_) printError(fmt::format("\r{:60}\r", ""));
 }
 

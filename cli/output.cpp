@@ -5,10 +5,15 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/case_conv.hpp>
 #include <filesystem>
 #include <set>
 
 #include "cli/console.h"
+#include "cli/plot/page.h"
+#include "cli/plot/run_figure.h"
+#include "cli/plot/svg.h"
+#include "runtime/parameters.h"
 
 namespace popc::cli {
 namespace {
@@ -20,14 +25,6 @@ namespace fs = std::filesystem;
 }
 
 std::string lastError() { return std::generic_category().message(errno); }
-
-Format formatOf(const std::string& name) {
-  std::string extension = fs::path(name).extension().string();
-  std::ranges::transform(extension, extension.begin(), [](unsigned char c) { return std::tolower(c); });
-  if (extension == ".csv") return Format::csv;
-  if (extension == ".json") return Format::json;
-  refuse(name, "this version writes .csv and .json files", "end the name in one of those");
-}
 
 /// Through symbolic links, so that replacing the file keeps them.
 fs::path realPath(const std::string& name) {
@@ -42,20 +39,6 @@ bool isStream(const std::string& name) {
   return fs::is_other(name, ignored) || name.starts_with("/dev/std") || name.starts_with("/dev/fd/");
 }
 
-void checkWritable(const std::string& name, const Model& model) {
-  std::error_code ignored;
-  if (fs::is_directory(name, ignored)) refuse(name, "it is a folder");
-  for (const auto& file : model.files) {
-    if (fs::equivalent(name, file->source->name, ignored)) {
-      refuse(name, "it is part of the model", "choose another name");
-    }
-  }
-  if (fs::exists(name, ignored) && access(name.c_str(), W_OK) != 0) refuse(name, lastError());
-  if (!isStream(name) && access(realPath(name).parent_path().c_str(), W_OK) != 0) {
-    refuse(name, lastError(), "check the folder");
-  }
-}
-
 bool writeAll(int descriptor, std::string_view text) {
   while (!text.empty()) {
     const auto written = write(descriptor, text.data(), text.size());
@@ -67,28 +50,94 @@ bool writeAll(int descriptor, std::string_view text) {
 
 }  // namespace
 
-Output::Output(const Request& request, const Model& model) : request_(request) {
+std::string extensionOf(const std::string& name) {
+  return boost::to_lower_copy(fs::path(name).extension().string(), std::locale::classic());
+}
+
+void checkWritable(const std::string& name, const Model& model, const Request& request) {
+  std::error_code ignored;
+  if (fs::is_directory(name, ignored)) refuse(name, "it is a folder");
+  for (const auto& file : model.files) {
+    if (fs::equivalent(name, file->source->name, ignored)) {
+      refuse(name, "it is part of the model", "choose another name");
+    }
+  }
+  for (const fs::path& table : dataFiles(model, request.options.parameters)) {
+    if (fs::equivalent(name, table, ignored)) refuse(name, "it is a table of the model", "choose another name");
+  }
+  if (fs::exists(name, ignored) && access(name.c_str(), W_OK) != 0) refuse(name, lastError());
+  if (!isStream(name) && access(realPath(name).parent_path().c_str(), W_OK) != 0) {
+    refuse(name, lastError(), "check the folder");
+  }
+}
+
+Output::Output(const Request& request, const Model& model, Plot plot) : request_(request), model_(model), plot_(plot) {
+  if (request.plot && plot == Plot::none)
+    throw Failure({Code::badOption, {}, "this command has no plot", "leave out --plot"});
   std::set<fs::path> taken;
   for (const std::string& name : request.outputFiles) {
-    checkWritable(name, model);
-    formatOf(name);
+    checkWritable(name, model, request);
+    const std::string extension = extensionOf(name);
+    const bool figure = extension == ".svg" || extension == ".html";
+    if (extension != ".csv" && extension != ".json" && (!figure || plot == Plot::none)) {
+      refuse(name,
+             fmt::format("this command writes {}.csv and .json files", plot == Plot::none ? "only " : ".svg, .html, "),
+             "end the name in one of those");
+    }
     taken.insert(realPath(name));
   }
   if (request.densityFile.empty()) return;
-  checkWritable(request.densityFile, model);
+  checkWritable(request.densityFile, model, request);
   if (taken.contains(realPath(request.densityFile))) refuse(request.densityFile, "both -o and --density name it");
 }
 
-void Output::deliver(const std::function<std::string(Format)>& render, bool complete) const {
+bool Output::wantsPage() const { return std::ranges::count(request_.outputFiles, ".html", extensionOf) > 0; }
+
+void Output::deliver(const Render& render, bool complete, const Draw& draw, const MakePage& makePage) const {
   // Files first: a closed pipe ends the process.
-  for (const std::string& name : request_.outputFiles) writeFile(name, render(formatOf(name)), complete);
-  if (request_.outputFiles.empty() || request_.format || outputIsTerminal()) {
-    print(render(formatForStandardOutput(request_)));
+  writeFiles(render, complete, draw, makePage);
+  show(render, draw);
+}
+
+void Output::writeFiles(const Render& render, bool complete, const Draw& draw, const MakePage& makePage) const {
+  for (const std::string& name : request_.outputFiles) {
+    const std::string extension = extensionOf(name);
+    if (extension == ".svg") {
+      plot::Figure figure = draw();
+      if (!complete && figure.note.empty()) figure.note = "The result is incomplete.";
+      writeFile(name, toSvg(figure), complete);
+    } else if (extension == ".html") {
+      writeFile(name, makePage ? makePage() : plainPage(render, complete, draw), complete);
+    } else {
+      writeFile(name, render(extension == ".csv" ? Format::csv : Format::json), complete);
+    }
   }
 }
 
+void Output::show(const Render& render, const Draw& draw) const {
+  const Format format = formatForStandardOutput(request_);
+  const bool wanted = request_.outputFiles.empty() || request_.format || outputIsTerminal();
+  if (wanted) print(render(format));
+  if (!request_.plot && !(plot_ == Plot::withTable && format == Format::table && outputIsTerminal())) return;
+  // A plot must not end up among numbers that a program reads.
+  const bool aside = format != Format::table;
+  if (wanted && !aside) print("\n");
+  printFigure(draw(), aside);
+}
+
+std::string Output::plainPage(const Render& render, bool complete, const Draw& draw) const {
+  const plot::Figure figure = draw();
+  std::string html = complete ? "" : plot::alert("The result is incomplete.");
+  html += plot::section("Figure", toSvg(figure)) + plot::section("Results", plot::preformatted(render(Format::table)));
+  Table settings{{"Name", "Value"}};
+  for (const auto& [name, value] : request_.options.parameters) settings.push_back({name, value});
+  if (settings.size() > 1)
+    html += plot::section("Parameters set otherwise than in the model", plot::htmlTable(settings));
+  return plot::page(figure.title.empty() ? plot::titleOf(model_) : figure.title, html + plot::modelSection(model_));
+}
+
 Format formatForStandardOutput(const Request& request) {
-  return request.format.value_or(outputIsTerminal() ? Format::table : Format::csv);
+  return request.format.value_or(outputIsTerminal() || request.plot ? Format::table : Format::csv);
 }
 
 void writeFile(const std::string& name, const std::string& text, bool complete) {

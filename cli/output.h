@@ -3,21 +3,48 @@
 #include <functional>
 #include <string>
 
+#include "cli/plot/figure.h"
 #include "cli/request.h"
 
 namespace popc::cli {
 
+/// Whether a command has a figure, and when the terminal shows it: with --plot, or whenever it shows the table.
+enum class Plot : std::uint8_t { none, onRequest, withTable };
+
 /// Where a command's result goes: standard output and the -o files.
 class Output {
  public:
-  /// Refuses, before any work is done, a file that cannot be written or that is part of the model.
-  Output(const Request& request, const Model& model);
+  using Render = std::function<std::string(Format)>;
+  using Draw = std::function<plot::Figure()>;
+  using MakePage = std::function<std::string()>;
 
-  void deliver(const std::function<std::string(Format)>& render, bool complete) const;
+  /// Refuses, before any work is done, a file that cannot be written or that is part of the model, and a figure
+  /// that the command does not have.
+  Output(const Request& request, const Model& model, Plot plot = Plot::none);
+
+  /// The functions are called only if what they make is wanted. A command with a figure must give `draw`. Its page
+  /// holds the figure, the table and the model, unless it gives `makePage`.
+  void deliver(const Render& render, bool complete, const Draw& draw = {}, const MakePage& makePage = {}) const;
+
+  /// The two halves of deliver().
+  void writeFiles(const Render& render, bool complete, const Draw& draw = {}, const MakePage& makePage = {}) const;
+  void show(const Render& render, const Draw& draw = {}) const;
+
+  bool wantsPage() const;
 
  private:
+  std::string plainPage(const Render& render, bool complete, const Draw& draw) const;
+
   const Request& request_;
+  const Model& model_;
+  Plot plot_;
 };
+
+/// With its dot, in lower case.
+std::string extensionOf(const std::string& name);
+
+/// Throws Failure if the file cannot be written, or is the model, one of its imports or one of its tables.
+void checkWritable(const std::string& name, const Model& model, const Request& request);
 
 Format formatForStandardOutput(const Request& request);
 

@@ -11,7 +11,7 @@ namespace popc::cli {
 namespace {
 
 std::string incompleteMark(const Result& result) {
-  return result.failure ? fmt::format("# incomplete: {}\n", result.failure->message) : "";
+  return result.failure ? csvComment("incomplete: " + result.failure->message) : "";
 }
 
 std::vector<std::string> header(const Result& result) {
@@ -85,7 +85,7 @@ std::string resultText(const Result& result, Format format) {
 std::string densityCsv(const Result& result, const std::vector<double>& times) {
   std::string text = "t,population,x,density\n";
   for (const auto& [population, time, x, values] : result.densities) {
-    if (!times.empty() && std::ranges::count(times, time) == 0) continue;
+    if (std::ranges::count(times, time) == 0) continue;
     for (std::size_t j = 0; j < x.size(); ++j) {
       fmt::format_to(std::back_inserter(text), "{},{},{},{}\n", time, population, x[j], values[j]);
     }

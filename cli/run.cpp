@@ -4,18 +4,27 @@
 #include "cli/console.h"
 #include "cli/load.h"
 #include "cli/output.h"
+#include "cli/plot/run_figure.h"
+#include "cli/plot/run_page.h"
 #include "cli/result_text.h"
+#include "cli/watch.h"
 #include "runtime/simulation.h"
 
 namespace popc::cli {
 namespace {
 
+struct RunRequest : Request {
+  std::vector<std::string> series;
+  bool watch = false;
+};
+
 void noteIgnoredOptions(const RunOptions& options, const Method& method) {
   if (method.fixedGrid && options.tol) {
     note(fmt::format("--tol has no effect on {}, which has a fixed grid", method.name));
   }
-  if (!method.fixedGrid && (options.cells || options.dt || options.boundary || options.quadrature)) {
-    note(fmt::format("{} follows --tol alone; --cells, --dt, --boundary and --quadrature need another --method",
+  if (!method.fixedGrid &&
+      (options.cells || options.dt || options.boundary || options.quadrature || options.survival)) {
+    note(fmt::format("{} follows --tol alone; --cells, --dt and the variants of a scheme need another --method",
                      method.name));
   }
 }
@@ -27,28 +36,46 @@ void noteGrid(const Request& request, const Model& model, const GridUsed& grid) 
   if (chosen || adjusted) note(fmt::format("using {} cells and dt = {:g}", grid.cells, grid.dt));
 }
 
-int runCommand(const Request& request) {
+/// With a watch, a change of the files ends the run at once and without a result.
+int runOnce(const RunRequest& request, Watch* watch) {
   const Model model = loadModel(request);
-  const Output output(request, model);
+  if (watch != nullptr) watch->add(model, request);
+  const Output output(request, model, Plot::onRequest);
+  plot::checkPlotNames(model, request.series);
   Simulation simulation(model);
   noteIgnoredOptions(request.options, simulation.method(request.options));
   const Result result = [&] {
     Progress progress;
-    RunOptions options = request.options;
-    options.monitor = progress.monitor();
+    RunOptions options = output.wantsPage() ? plot::withDensitiesForPage(model, request.options) : request.options;
+    options.monitor = watch == nullptr ? progress.monitor() : watch->untilChange(progress.monitor());
     return simulation.run(options);
   }();
+  if (watch != nullptr && watch->changed()) return 0;
 
   if (result.grid && formatForStandardOutput(request) != Format::table) noteGrid(request, model, *result.grid);
   report(result.warnings);
+  const auto problem = [&] { return makeProblem(model, request.options); };
   if (!request.densityFile.empty()) {
-    writeFile(request.densityFile, densityCsv(result, request.options.densityTimes), result.complete());
+    const auto& times = request.options.densityTimes;
+    writeFile(request.densityFile, densityCsv(result, times.empty() ? std::vector{problem().until} : times),
+              result.complete());
   }
-  output.deliver([&](Format format) { return resultText(result, format); }, result.complete());
+  const auto text = [&](Format format) { return resultText(result, format); };
+  const auto figure = [&](std::size_t panels) {
+    return [&, panels] { return plot::runFigure(model, result, request.series, panels); };
+  };
+  output.writeFiles(text, result.complete(), figure(plot::panelsOnPaper),
+                    [&] { return plot::runPage(problem(), result); });
+  output.show(text, figure(plot::panelsOnTerminal));
   return result.failure ? report({*result.failure}) : 0;
 }
 
-void declare(Options& options, Request& request) {
+int runCommand(const RunRequest& request) {
+  if (!request.watch) return runOnce(request, nullptr);
+  return repeatOnChange(request, [&](Watch& watch) { runOnce(request, &watch); });
+}
+
+void declare(Options& options, RunRequest& request) {
   addModelOptions(options, request);
   addOutputFiles(options, request);
   options.addText("--density", "FILE", request.densityFile, "Writes the densities as CSV");
@@ -56,6 +83,10 @@ void declare(Options& options, Request& request) {
     for (const auto& time : splitList(times)) request.options.densityTimes.push_back(numberFor("--at", time));
   });
   options.tie("--at", "--density");
+  options.add(
+      "--series", "A,B", "The series and populations to draw, by --plot and in .svg",
+      [&](const std::string& names) { std::ranges::copy(splitList(names), std::back_inserter(request.series)); });
+  options.addFlag("--watch", request.watch, "Runs again whenever the model or one of its tables is saved");
 }
 
 const Registration registration("run", Command::Group::simulate,

@@ -3,8 +3,16 @@
 #include <algorithm>
 
 #include "compiler/diagnostics/text.h"
+#include "runtime/parameters.h"
 
 namespace popc::cli {
+namespace {
+
+bool startsFormula(char c) { return std::string_view("=+-@\t\r").find(c) != std::string_view::npos; }
+
+bool isFormula(const std::string& cell) { return !cell.empty() && startsFormula(cell.front()) && !parseNumber(cell); }
+
+}  // namespace
 
 std::string aligned(const Table& table, Align align) {
   std::vector<std::size_t> widths(table.front().size());
@@ -27,14 +35,24 @@ std::string commaSeparated(const Table& table) {
   std::string text;
   for (const auto& row : table) {
     for (const std::string& cell : row) {
-      const bool quoted = cell.find_first_of(",\"\n") != std::string::npos;
+      const bool quoted = cell.find_first_of(",;\"\t\r\n") != std::string::npos;
       if (quoted) text += '"';
+      if (isFormula(cell)) text += '\'';
       for (const char c : cell) text.append(c == '"' ? 2 : 1, c);
       text += quoted ? "\"," : ",";
     }
     text.back() = '\n';
   }
   return text;
+}
+
+std::string csvComment(const std::string& text) {
+  std::string line = "# ";
+  for (const char c : text) {
+    if ((line.back() == ',' || line.back() == ';') && (startsFormula(c) || c == '"')) line += ' ';
+    line += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
+  }
+  return line + '\n';
 }
 
 }  // namespace popc::cli

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "runtime/problem.h"
+#include "runtime/results/result.h"
+
+namespace popc::cli::plot {
+
+/// The same options, asking also for the densities that the page shows.
+RunOptions withDensitiesForPage(const Model& model, RunOptions options);
+
+/// The report of a run, as one HTML page. `problem` is what was solved.
+std::string runPage(const Problem& problem, const Result& result);
+
+}  // namespace popc::cli::plot

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace popc::cli::plot {
+
+/// Valid UTF-8 without control characters, other than line ends and tabs if `keepLines` is set.
+std::string displayable(std::string_view text, bool keepLines = false);
+
+/// The same, safe as the content or an attribute of an SVG or HTML element.
+std::string escaped(std::string_view text);
+
+/// Breaks text at spaces into lines of at most `width` characters, where its words allow.
+std::vector<std::string> wrapped(std::string_view text, std::size_t width);
+
+}  // namespace popc::cli::plot
