@@ -26,6 +26,8 @@ namespace fs = std::filesystem;
 
 std::string lastError() { return std::generic_category().message(errno); }
 
+bool isFigure(const std::string& name) { return extensionOf(name) == ".svg" || extensionOf(name) == ".html"; }
+
 /// Through symbolic links, so that replacing the file keeps them.
 fs::path realPath(const std::string& name) {
   std::error_code error;
@@ -78,8 +80,8 @@ Output::Output(const Request& request, const Model& model, Plot plot) : request_
   for (const std::string& name : request.outputFiles) {
     checkWritable(name, model, request);
     const std::string extension = extensionOf(name);
-    const bool figure = extension == ".svg" || extension == ".html";
-    if (extension != ".csv" && extension != ".json" && (!figure || plot == Plot::none)) {
+
+    if (extension != ".csv" && extension != ".json" && (!isFigure(name) || plot == Plot::none)) {
       refuse(name,
              fmt::format("this command writes {}.csv and .json files", plot == Plot::none ? "only " : ".svg, .html, "),
              "end the name in one of those");
@@ -92,6 +94,10 @@ Output::Output(const Request& request, const Model& model, Plot plot) : request_
 }
 
 bool Output::wantsPage() const { return std::ranges::count(request_.outputFiles, ".html", extensionOf) > 0; }
+
+bool Output::wantsOnlyFigures() const {
+  return !request_.outputFiles.empty() && std::ranges::all_of(request_.outputFiles, isFigure) && !request_.format;
+}
 
 void Output::deliver(const Render& render, bool complete, const Draw& draw, const MakePage& makePage) const {
   // Files first: a closed pipe ends the process.

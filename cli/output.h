@@ -31,6 +31,8 @@ class Output {
   void show(const Render& render, const Draw& draw = {}) const;
 
   bool wantsPage() const;
+  /// Whether figures are written, and no numbers that a program may read.
+  bool wantsOnlyFigures() const;
 
  private:
   std::string plainPage(const Render& render, bool complete, const Draw& draw) const;

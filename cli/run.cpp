@@ -44,17 +44,20 @@ int runOnce(const RunRequest& request, Watch* watch) {
   plot::checkPlotNames(model, request.series);
   Simulation simulation(model);
   noteIgnoredOptions(request.options, simulation.method(request.options));
+  RunOptions options = output.wantsOnlyFigures() ? plot::withRowsForFigure(model, request.options) : request.options;
+  if (output.wantsPage()) options = plot::withDensitiesForPage(model, options);
   const Result result = [&] {
     Progress progress;
-    RunOptions options = output.wantsPage() ? plot::withDensitiesForPage(model, request.options) : request.options;
-    options.monitor = watch == nullptr ? progress.monitor() : watch->untilChange(progress.monitor());
-    return simulation.run(options);
+
+    RunOptions monitored = options;
+    monitored.monitor = watch == nullptr ? progress.monitor() : watch->untilChange(progress.monitor());
+    return simulation.run(monitored);
   }();
   if (watch != nullptr && watch->changed()) return 0;
 
   if (result.grid && formatForStandardOutput(request) != Format::table) noteGrid(request, model, *result.grid);
   report(result.warnings);
-  const auto problem = [&] { return makeProblem(model, request.options); };
+  const auto problem = [&] { return makeProblem(model, options); };
   if (!request.densityFile.empty()) {
     const auto& times = request.options.densityTimes;
     writeFile(request.densityFile, densityCsv(result, times.empty() ? std::vector{problem().until} : times),

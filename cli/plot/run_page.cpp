@@ -10,6 +10,7 @@
 #include "cli/plot/run_figure.h"
 #include "cli/plot/svg.h"
 #include "cli/plot/text.h"
+#include "runtime/parameters.h"
 
 namespace popc::cli::plot {
 namespace {
@@ -81,19 +82,48 @@ std::string seriesSection(const Model& model, const Result& result) {
   return section("Series", toSvg(figure) + htmlTable(ends));
 }
 
-std::string sliderSection(const DensityFigures& figures) {
+double pointsPerTime(const Problem& problem) {
+  return static_cast<double>(problem.cells.value_or(500) * std::max<std::size_t>(1, problem.model->populations.size()));
+}
+
+/// Round times, as the rows have where they are not too few.
+std::vector<double> sliderTimes(const Problem& problem) {
+  const auto most = static_cast<std::size_t>(std::clamp(2e7 / pointsPerTime(problem), 10.0, 160.0));
+  const std::size_t gaps = problem.rowTimes.size() - 1;
+  std::vector<double> times;
+  if (gaps < 50) {
+    const std::size_t count = gaps * ((std::min<std::size_t>(most, 100) + gaps - 1) / gaps);
+    times.resize(count);
+    for (std::size_t i = 0; i < count; ++i)
+      times[i] = nthTime(problem.start, (problem.until - problem.start) / count, i);
+  } else {
+    std::size_t stride = (gaps + most - 1) / most;
+    if (stride > 2) stride = (stride + 4) / 5 * 5;
+    for (std::size_t row = 0; row < gaps; row += stride) times.push_back(problem.rowTimes[row]);
+  }
+  times.push_back(problem.until);
+  return times;
+}
+
+std::string sliderSection(const DensityFigures& figures, const std::vector<double>& stops) {
   const auto& times = figures.times();
-  const auto label = [](double time) { return fmt::format("t = {:.7g}", time); };
-  std::string html = fmt::format(
-      R"(<div class="controls"><button id="play" type="button">Play</button>
+  std::string frames;
+  std::string label;
+  std::string svg;
+  int last = -1;
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    if (!std::ranges::binary_search(stops, times[i]) && i + 1 < times.size()) continue;
+    label = fmt::format("t = {:.7g}", times[i]);
+    svg = toSvg(figures.distribution(i));
+    frames += fmt::format("<template data-label=\"{}\">{}</template>\n", label, svg);
+    ++last;
+  }
+  return section("Distribution", fmt::format(R"(<div class="controls"><button id="play" type="button">Play</button>
 <input id="time" type="range" min="0" max="{0}" value="{0}" aria-label="Time"><output id="now">{1}</output></div>
 <div id="distribution">{2}</div>
-<div id="frames">)",
-      times.size() - 1, label(times.back()), toSvg(figures.distribution(times.size() - 1)));
-  for (std::size_t i = 0; i < times.size(); ++i) {
-    html += fmt::format("<template data-label=\"{}\">{}</template>\n", label(times[i]), toSvg(figures.distribution(i)));
-  }
-  return section("Distribution", fmt::format("{}</div>\n{}", html, sliderScript));
+<div id="frames">{3}</div>
+{4})",
+                                             last, label, svg, frames, sliderScript));
 }
 
 std::string parameterSection(const Result& result) {
@@ -121,22 +151,22 @@ std::string methodSection(const Problem& problem, const Result& result) {
 
 }  // namespace
 
+RunOptions withRowsForFigure(const Model& model, RunOptions options) {
+  if (options.every || model.run.every) return options;
+  const Problem problem = makeProblem(model, options);
+  options.every = *parseNumber(fmt::format("{:.0e}", (problem.rowTimes[1] - problem.start) / 10));
+  return options;
+}
+
 RunOptions withDensitiesForPage(const Model& model, RunOptions options) {
   const Problem problem = makeProblem(model, options);
-  // Each frame holds a whole grid for each population.
-  const double points =
-      static_cast<double>(problem.cells.value_or(1000) * std::max<std::size_t>(1, model.populations.size()));
-  const auto most = static_cast<std::size_t>(std::clamp(2e7 / points, 10.0, 150.0));
-  const std::size_t gaps = problem.rowTimes.size() - 1;
-  if (gaps < std::min<std::size_t>(most, 20)) {
-    const std::size_t frames = std::min<std::size_t>(most, 100);
-    for (std::size_t i = 0; i < frames; ++i) {
-      options.densityTimes.push_back(nthTime(problem.start, (problem.until - problem.start) / frames, i));
-    }
-    return options;
+  const std::vector<double> stops = sliderTimes(problem);
+  // The heat map is finer than the slider, unless each time holds a large grid.
+  const int parts = pointsPerTime(problem) < 2e4 ? 3 : 1;
+  for (std::size_t i = 0; i + 1 < stops.size(); ++i) {
+    for (int part = 0; part < parts; ++part)
+      options.densityTimes.push_back(std::lerp(stops[i], stops[i + 1], 1.0 * part / parts));
   }
-  const std::size_t stride = (gaps + most - 1) / most;
-  for (std::size_t row = 0; row < gaps; row += stride) options.densityTimes.push_back(problem.rowTimes[row]);
   return options;
 }
 
@@ -147,7 +177,7 @@ std::string runPage(const Problem& problem, const Result& result) {
   html += alerts(result) + seriesSection(model, result);
   const DensityFigures figures(model, result);
   if (figures.times().size() > 1) html += section("Density over time", toSvg(figures.heatMaps()));
-  if (!figures.times().empty()) html += sliderSection(figures);
+  if (!figures.times().empty()) html += sliderSection(figures, sliderTimes(problem));
   return page(titleOf(model), html + parameterSection(result) + methodSection(problem, result) + modelSection(model));
 }
 

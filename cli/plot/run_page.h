@@ -5,6 +5,9 @@
 
 namespace popc::cli::plot {
 
+/// The same options, with ten times the default rows unless rows are asked for: enough for a smooth line.
+RunOptions withRowsForFigure(const Model& model, RunOptions options);
+
 /// The same options, asking also for the densities that the page shows.
 RunOptions withDensitiesForPage(const Model& model, RunOptions options);
 

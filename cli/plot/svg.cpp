@@ -84,8 +84,10 @@ class Sheet {
     for (std::size_t i = 0; i < figure_.panels.size(); ++i) {
       const Panel& panel = figure_.panels[i];
       const std::size_t row = i / columns_;
+      // A panel that is alone in the last of several rows takes all of it.
+      const bool alone = i + 1 == figure_.panels.size() && i % columns_ == 0;
       addPanel(panel, {cellWidth() * static_cast<double>(i % columns_) + leftMargin_, rowHeight * row + 26,
-                       cellWidth() - leftMargin_ - rightMargin(panel), frameHeight_});
+                       (alone ? figureWidth : cellWidth()) - leftMargin_ - rightMargin(panel), frameHeight_});
       height_ = rowHeight * (row + 1);
     }
     if (!legendsInPanels_) addSharedLegend();

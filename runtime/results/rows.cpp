@@ -53,7 +53,7 @@ void Rows::checkUndefined(std::size_t series) {
                                fmt::format("{} is not finite at t = {:g}, because an integral that it reads is not",
                                            formula.role, nextTime()),
                                "look for 0/0 in an integrand, or for a population that overflows"});
-  if (fatal) throw Failure(fault);
+  if (fatal || fault.code == Code::outsideTable) throw Failure(fault);
   fault.code = Code::undefinedOutput;
   result_.warnings.push_back(fault);
 }

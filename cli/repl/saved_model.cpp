@@ -1,0 +1,160 @@
+#include "cli/repl/saved_model.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cli/load.h"
+#include "runtime/parameters.h"
+
+namespace popc::cli::repl {
+namespace {
+
+namespace fs = std::filesystem;
+using Kind = ast::Declaration::Kind;
+
+enum class Imports : std::uint8_t { kept, writtenOut };
+
+bool sameFile(const fs::path& a, const fs::path& b) {
+  std::error_code ignored;
+  return fs::equivalent(a, b, ignored);
+}
+
+fs::path folderOf(const fs::path& file) { return fs::weakly_canonical(fs::absolute(file).parent_path()); }
+
+std::string inQuotes(const std::string& text) { return '"' + text + '"'; }
+
+class Writer {
+ public:
+  Writer(const Session& session, const fs::path& target, Imports imports)
+      : session_(session), problem_(session.problem()), target_(target), imports_(imports) {
+    for (const auto& [name, value] : session.options().parameters) {
+      values_[name] = problem_.texts.contains(name) ? inQuotes(value) : fmt::format("{}", *parseNumber(value));
+    }
+    for (const auto& file : session.model().files) {
+      const bool own = file == session.model().files.back();
+      if (own || (imports == Imports::writtenOut && isImportedByName(*file))) {
+        files_.emplace_back(own ? session.state().request.source : file->source);
+      }
+    }
+    for (const ModelText& file : files_) {
+      for (const ast::Declaration& declaration : file.declarations()) {
+        if (declaration.kind == Kind::table) locateTable(declaration.values[0], file);
+      }
+    }
+  }
+
+  SourcePointer text() const {
+    std::string whole;
+    for (const ModelText& file : files_) whole += rewritten(file) + (&file == &files_.back() ? "" : "\n");
+    ModelText saved(std::make_shared<Source>(Source{target_.string(), whole}));
+    for (const ModelText& file : files_) {
+      if (files_.size() > 1 && file.find(runKey) != nullptr) saved.declare(file.textOf(runKey));
+    }
+    const RunOptions& options = session_.options();
+    if (options.cells || options.dt) {
+      for (const char* name : {"cells", "dt"}) saved.removeField(runKey, name);
+    }
+    for (const auto& [name, value] : runFields(options)) saved.setField(runKey, name, value);
+    return saved.source();
+  }
+
+ private:
+  bool isImportedByName(const ast::File& imported) const {
+    return std::ranges::any_of(session_.model().files, [&](const auto& file) {
+      return std::ranges::any_of(file->declarations, [&](const ast::Declaration& declaration) {
+        return declaration.kind == Kind::importFile &&
+               sameFile(folderOf(file->source->name) / declaration.name.text, imported.source->name);
+      });
+    });
+  }
+
+  /// How the saved model names the file that `file` calls `name`: relative to itself, if they have a folder in common.
+  std::string relocated(const std::string& name, const ModelText& file) const {
+    std::vector<fs::path> folders = session_.state().request.dataFolders;
+    folders.insert(folders.begin(), folderOf(file.source()->name));
+    std::error_code ignored;
+    const auto home =
+        std::ranges::find_if(folders, [&](const fs::path& folder) { return fs::exists(folder / name, ignored); });
+    if (home == folders.end() || sameFile(*home / name, folderOf(target_) / name)) return inQuotes(name);
+    const fs::path found = folderOf(*home / name) / fs::path(name).filename();
+    const fs::path here = folderOf(target_);
+    const bool related = std::distance(here.begin(), std::ranges::mismatch(here, found).in1) > 1;
+    return inQuotes((related ? found.lexically_relative(here) : found).string());
+  }
+
+  void locateTable(const ast::Expression& name, const ModelText& file) {
+    if (name.kind != ast::Expression::Kind::name || !problem_.texts.contains(name.text)) return;
+    const std::string& value = problem_.texts.at(name.text);
+    if (relocated(value, file) != inQuotes(value)) values_[name.text] = relocated(value, file);
+  }
+
+  std::string rewritten(const ModelText& file) const {
+    std::vector<Edit> edits;
+    for (const ast::Declaration& declaration : file.declarations()) {
+      const Kind kind = declaration.kind;
+      if ((kind == Kind::importFile && imports_ == Imports::writtenOut) || (kind == Kind::run && files_.size() > 1)) {
+        edits.push_back({file.extentOf(declaration), ""});
+      } else if (kind == Kind::importFile) {
+        edits.push_back({syntax::extentOf(declaration.name.span), relocated(declaration.name.text, file)});
+      } else if (kind == Kind::table && declaration.values[0].kind == ast::Expression::Kind::text) {
+        edits.push_back({syntax::extentOf(declaration.values[0].span), relocated(declaration.values[0].text, file)});
+      } else if (kind == Kind::parameter && values_.contains(declaration.name.text)) {
+        edits.push_back({syntax::extentOf(declaration.values[0].span), values_.at(declaration.name.text)});
+      }
+    }
+    return edited(file.source()->text, edits);
+  }
+
+  const Session& session_;
+  Problem problem_;
+  fs::path target_;
+  Imports imports_;
+  std::vector<ModelText> files_;
+  std::map<std::string, std::string> values_;  ///< of parameters, as they are to be written
+};
+
+/// Whether the text compiles on its own to the same parameters, tables and grid.
+bool reproduces(const SourcePointer& text, const Session& session) {
+  const Request request{.source = text};
+  const Draft draft(request);
+  const Problem saved = makeProblem(draft.model, optionsWithAnyLength(request, draft.model));
+  const Problem current = session.problem();
+  const auto files = dataFiles(draft.model, {});
+  const auto sameValue = [&](const Parameter& parameter) {
+    if (parameter.hidden) return true;
+    if (parameter.text) {
+      const std::string& value = saved.texts.at(parameter.name);
+      return value == current.texts.at(parameter.name) || std::ranges::any_of(files, [&](const fs::path& file) {
+               return sameFile(file, folderOf(text->name) / value);
+             });
+    }
+    return std::ranges::any_of(draft.model.parameters, [&](const Parameter& twin) {
+      return twin.name == parameter.name && !twin.hidden && saved.frame[twin.leaf] == current.frame[parameter.leaf];
+    });
+  };
+  return std::ranges::all_of(session.model().parameters, sameValue) && saved.cells == current.cells &&
+         saved.dt == current.dt &&
+         std::ranges::is_permutation(files, dataFiles(session.model(), session.options().parameters), sameFile);
+}
+
+}  // namespace
+
+std::string savedModel(const Session& session, const fs::path& target) {
+  // A model cannot change a parameter of a file that it imports; then it needs that file's text as its own.
+  std::string cause = "it would not have the same parameters and tables";
+  for (const Imports imports : {Imports::kept, Imports::writtenOut}) {
+    try {
+      const SourcePointer text = Writer(session, target, imports).text();
+      if (reproduces(text, session)) return text->text;
+    } catch (const Failure& failure) {
+      cause = failure.what();
+    }
+  }
+  throw Failure({Code::unwritableFile,
+                 {},
+                 fmt::format("cannot write a '{}' that reproduces this state: {}", target.string(), cause),
+                 "a parameter of an imported file is set, or one of its tables needs --data-dir; change that file"});
+}
+
+}  // namespace popc::cli::repl

@@ -1,0 +1,100 @@
+#include "cli/repl/session.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cli/console.h"
+#include "cli/load.h"
+
+namespace popc::cli::repl {
+namespace {
+
+constexpr std::size_t mostUndos = 100;
+
+Problem problemOf(const Model& model, const Request& request) {
+  return makeProblem(model, optionsWithAnyLength(request, model));
+}
+
+}  // namespace
+
+bool reachesEnd(const Result& result, const Problem& problem) {
+  const bool interrupted = result.failure && result.failure->code == Code::interrupted;
+  return !interrupted && result.times.size() == problem.rowTimes.size();
+}
+
+Result Compiled::run(RunOptions options) {
+  Progress progress;
+  options.monitor = progress.monitor();
+  return simulation.run(options);
+}
+
+Session::Session(State start) { adopt(std::move(start)); }
+
+void Session::requireRunnable() const {
+  if (!hasPopulation()) {
+    throw Failure({Code::emptyModel,
+                   {},
+                   "the model has no population yet",
+                   "start with: age a in [0, 5]; population u(a) { mortality = 0.1; births = 1; initial = 0 }"});
+  }
+  if (!hasEnd()) throw Failure({Code::badOption, {}, "nothing says how long to run", "type :run 20, for example"});
+}
+
+Problem Session::problem() const { return problemOf(model(), state_.request); }
+
+void Session::adopt(State next) {
+  const bool sameText = compiled_ && next.request.source == state_.request.source;
+  auto compiled = sameText ? compiled_ : std::make_shared<Compiled>(next.request);
+  problemOf(compiled->model, next.request);
+  compiled->simulation.method(next.request.options);
+  const RunOptions& wanted = next.request.options;
+  const bool sameRun =
+      sameText && wanted.parameters == options().parameters && runFields(wanted) == runFields(options());
+  if (!sameRun) result_.reset();
+  compiled_ = std::move(compiled);
+  state_ = std::move(next);
+}
+
+void Session::change(State next) {
+  State old = state_;
+  adopt(std::move(next));
+  ++changes_;
+  earlier_.push_back(std::move(old));
+  if (earlier_.size() > mostUndos) earlier_.pop_front();
+}
+
+bool Session::undo() {
+  if (earlier_.empty()) return false;
+  // A state that no longer compiles, because a file has changed, must not bar the way to those before it.
+  State last = std::move(earlier_.back());
+  earlier_.pop_back();
+  adopt(std::move(last));
+  return true;
+}
+
+std::shared_ptr<const Result> Session::result() {
+  const bool interrupted = result_ && result_->failure && result_->failure->code == Code::interrupted;
+  if (result_ && !interrupted) return result_;
+  requireRunnable();
+  result_ = std::make_shared<Result>(compiled_->run(options()));
+  for (const Diagnostic& warning : result_->warnings) {
+    if (std::ranges::count(warnings_, warning.message, &Diagnostic::message) == 0) report({warning});
+  }
+  warnings_ = result_->warnings;
+  if (result_->failure) report({*result_->failure});
+  return result_;
+}
+
+std::shared_ptr<const Result> Session::finishedResult() {
+  auto run = result();
+  const Problem settled = problem();
+  if (reachesEnd(*run, settled)) return run;
+  throw Failure(
+      {run->failure->code,
+       {},
+       fmt::format("there is no value at t = {:g}, because the run did not finish", settled.until),
+       run->failure->code == Code::interrupted ? "" : "change the model, shorten the run with :run T, or :undo"});
+}
+
+}  // namespace popc::cli::repl

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <map>
+
+#include "cli/plot/figure.h"
+#include "cli/repl/probe.h"
+
+namespace popc::cli::repl {
+
+/// What is plotted after each change, and how it looked before.
+class View {
+ public:
+  explicit View(Session& session) : session_(session) {}
+
+  /// Series, populations or expressions; none for the main series. Throws Failure if one is wrong.
+  void select(const std::vector<std::string>& items);
+  bool hasSelection() const { return !items_.empty(); }
+
+  /// The selection, from a result of the current state.
+  plot::Figure figureOf(const Result& result);
+  /// Runs if need be, and draws that over the run that was drawn before, then `change` and its effect on the series.
+  void draw(const std::string& change);
+  /// Draws one expression.
+  void draw(const std::string& expression, Probe& probe);
+
+  /// Kept for a while, so that an expression that is asked for again is not compiled again.
+  Probe& probe(const std::string& expression);
+
+ private:
+  /// One run, with the panels that its result alone does not give.
+  struct Shown {
+    std::shared_ptr<const Result> result;
+    std::map<std::string, plot::Panel> panels;
+  };
+
+  std::vector<std::string> items();
+  bool isInResult(const std::string& item) const;
+  plot::Panel probedPanel(const std::string& expression, Probe& probe);
+  std::optional<plot::Panel> panelOf(const Shown& shown, const std::string& item) const;
+  void addEarlier(plot::Panel& panel, const std::string& item) const;
+  void update();
+  std::string effects(const std::vector<std::string>& items) const;
+
+  Session& session_;
+  std::vector<std::string> items_;
+  Shown now_;
+  Shown before_;
+  SourcePointer probed_;
+  std::map<std::string, Probe> probes_;
+};
+
+}  // namespace popc::cli::repl
