@@ -30,6 +30,11 @@ add_subdirectory(runtime)
 add_subdirectory(cli)
 add_subdirectory(bench)
 
+# popc has its own copies of these; the installed ones are for reading.
+include(GNUInstallDirs)
+install(TARGETS popc)
+install(DIRECTORY stdlib examples DESTINATION ${CMAKE_INSTALL_DATADIR}/popc)
+
 if(POPC_TESTS)
   enable_testing()
   add_subdirectory(tests)

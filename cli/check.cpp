@@ -5,6 +5,8 @@
 #include "cli/equations.h"
 #include "cli/json.h"
 #include "cli/load.h"
+#include "cli/table_accounts.h"
+#include "compiler/tables/data_table.h"
 #include "runtime/methods/registry.h"
 #include "runtime/simulation.h"
 
@@ -14,17 +16,20 @@ namespace {
 int checkCommand(const Request& request) {
   const Model model = loadModel(request);
   const RunOptions options = optionsWithAnyLength(request, model);
-  const Diagnostics warnings = Simulation(model).check(options);
+  Diagnostics warnings = Simulation(model).check(options);
+  for (const auto& table : model.tables) std::ranges::copy(table->last->account.warnings, std::back_inserter(warnings));
   const Problem problem = makeProblem(model, options);
 
   const auto lines = equations(problem);
   const auto fitting = methodsThatFit(problem);
   if (request.format == Format::json) {
     Json document = newDocument();
-    document.update({{"equations", lines}, {"methods", fitting}, {"warnings", toJson(warnings)}});
+    document.update(
+        {{"equations", lines}, {"tables", tablesAsJson(model)}, {"methods", fitting}, {"warnings", toJson(warnings)}});
     print(toText(document));
   } else {
-    print(fmt::format("{}\nMethods that fit: {}\n", fmt::join(lines, "\n"), fmt::join(fitting, ", ")));
+    print(fmt::format("{}\n{}Methods that fit: {}\n", fmt::join(lines, "\n"), tablesInWords(model),
+                      fmt::join(fitting, ", ")));
   }
   return report(warnings);
 }

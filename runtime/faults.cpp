@@ -8,7 +8,9 @@
 
 #include "compiler/diagnostics/text.h"
 #include "compiler/ir/interpreter.h"
+#include "compiler/ir/known_integral.h"
 #include "compiler/ir/traverse.h"
+#include "compiler/tables/data_table.h"
 
 namespace popc {
 namespace {
@@ -55,6 +57,29 @@ std::string quoted(const Span& span) {
   return end < span.column - 1 + span.length ? text + "..." : text;
 }
 
+/// If `node` is the part of a table that is NaN beyond its keys, or an integral of a table that has such a part.
+std::optional<Diagnostic> outsideTable(const Model& model, Expr node, const ValueOf& value, const Formula& formula,
+                                       const Span& span) {
+  const bool integral = node->op == Op::quadrature;
+  for (const Expr limit : integral ? ir::Exprs{node[0], node[1]} : ir::Exprs{Expr()}) {
+    for (const Expr part : integral ? ir::postorder({integrandAt(node, limit)}) : ir::Exprs{node}) {
+      for (const auto& table : model.tables) {
+        const auto argument = table->lookup.guardedBy(part);
+        if (!argument || !std::isnan(value(part))) continue;
+        const tables::Account::Key& key = table->last->account.keys[*argument];
+        return Diagnostic{
+            Code::outsideTable, span,
+            fmt::format("{} reads the table {} at {} = {:.6g}, {} its keys, which run from {:.10g} {}", formula.role,
+                        table->query.name, key.argument, value(part[1][1]),
+                        value(part[1][1]) < key.first ? "below" : "beyond", key.first,
+                        std::isinf(key.last) ? "on" : fmt::format("to {:.10g}", key.last)),
+            fmt::format("add 'outside = zero' or 'outside = hold' to the table, on line {}", table->query.span.line)};
+      }
+    }
+  }
+  return std::nullopt;
+}
+
 bool mayBeInfinite(const Model& model, const Formula& formula) {
   return std::ranges::any_of(model.populations, [&](const Population& p) { return &p.mortality == &formula; });
 }
@@ -98,6 +123,8 @@ std::optional<Diagnostic> findFault(const Model& model, const Formula& formula, 
 
     const auto written = std::find_if(path.rbegin(), path.rend(), [&](Expr e) { return model.origins.contains(e); });
     const Span& span = written == path.rend() ? formula.span : model.origins.at(*written);
+    const ValueOf anyValue = [&](Expr e) { return ir::evaluate(e, frame, cell); };
+    if (auto outside = outsideTable(model, path.back(), anyValue, formula, span)) return outside;
     // Shrinking steps may have crept up to a fault that is there from t = 0 on.
     std::string where = fmt::format("t = {:g}", std::abs(frame[model.time]) < 1e-30 ? 0 : frame[model.time]);
     if (axis) where += fmt::format(", {} = {:g}", model.axes[*axis].name, frame.data(model.axes[*axis].position)[cell]);

@@ -7,6 +7,7 @@
 
 #include "compiler/passes/differentiate.h"
 #include "compiler/semantics/formulas.h"
+#include "compiler/semantics/table_declaration.h"
 
 namespace popc {
 namespace semantics {
@@ -19,8 +20,12 @@ using Kind = ast::Declaration::Kind;
 /// Builds the model in two rounds: first all that formulas can read, in order of dependence; then the rest.
 class Declarations {
  public:
-  Declarations(const Names& names, Model& model)
-      : names_(names), model_(model), readings_(model), expressions_(names, model, readings_) {}
+  Declarations(const Names& names, Model& model, const std::vector<std::filesystem::path>& dataFolders)
+      : names_(names),
+        model_(model),
+        readings_(model),
+        expressions_(names, model, readings_),
+        shelf_(std::make_shared<tables::Shelf>(dataFolders)) {}
 
   void lower() {
     for (const Definition* definition : names_.inOrder()) {
@@ -120,8 +125,8 @@ class Declarations {
       case Kind::population:
         return definition.part == Definition::Part::whole ? definePopulation(definition) : definePart(definition);
       case Kind::table:
-        throw Failure({Code::unsupported, declaration.span, "this version of popc cannot read tables",
-                       "write the values as a formula: if a < 5 then 0.02 else if a < 10 then ..."});
+        model_.tables.push_back(std::make_shared<DataTable>(lowerTable(definition, model_, expressions_, shelf_)));
+        return expressions_.defineTable(definition, *model_.tables.back());
       default:
         return;
     }
@@ -133,7 +138,8 @@ class Declarations {
     parameter.hidden = names_.find(names_.modules().size() - 1, definition.name) != &definition;
     parameter.text = values.size() == 1 ? expressions_.text(values[0], module_) : std::nullopt;
     if (parameter.text) {
-      expressions_.defineText(definition, *parameter.text);
+      parameter.follows = expressions_.textParameter(values[0], module_);
+      expressions_.defineText(definition, model_.parameters.size());
     } else {
       parameter.leaf = model_.graph->newScalar(definition.name, ir::on::parameters);
       expressions_.define(definition, parameter.leaf);
@@ -325,6 +331,7 @@ class Declarations {
   Model& model_;
   Readings readings_;
   Expressions expressions_;
+  std::shared_ptr<tables::Shelf> shelf_;
   std::size_t module_ = 0;
 
   std::vector<Series> weights_;
@@ -337,14 +344,14 @@ class Declarations {
 }  // namespace semantics
 
 Model compileModel(const SourcePointer& source, const std::vector<std::filesystem::path>& libraryFolders,
-                   const std::vector<std::filesystem::path>& /*dataFolders*/) {
+                   const std::vector<std::filesystem::path>& dataFolders) {
   const semantics::Names names(semantics::loadModules(source, libraryFolders));
   Model model;
   for (const auto& module : names.modules()) model.files.push_back(module.file);
   model.time = model.graph->newScalar("t", ir::on::time);
   model.lastTime = model.graph->newScalar("until", ir::on::parameters);
   model.advice = names.advice();
-  semantics::Declarations(names, model).lower();
+  semantics::Declarations(names, model, dataFolders).lower();
   return model;
 }
 

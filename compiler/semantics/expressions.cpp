@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <limits>
 
 #include "compiler/semantics/builtins.h"
+#include "compiler/tables/data_table.h"
 
 namespace popc::semantics {
 namespace {
@@ -29,6 +31,10 @@ void checkArity(const ast::Expression& call, std::size_t fewest, std::size_t mos
          fmt::format("'{}' takes {}{} argument{}, not {}", call.text, most > fewest ? "at least " : "", fewest,
                      fewest == 1 ? "" : "s", given),
          "arguments are separated by commas, and decimals take a point");
+}
+
+bool isCalled(const Definition& definition) {
+  return definition.kind() == Kind::function || definition.kind() == Kind::table;
 }
 
 Expr truth(Expr e) { return call(Op::notEqual, e, 0.0); }
@@ -61,6 +67,11 @@ Expr Expressions::valueOf(const Definition& definition) const {
 
 std::optional<std::string> Expressions::text(const ast::Expression& expression, std::size_t module) const {
   if (expression.kind == Form::text) return expression.text;
+  const auto parameter = textParameter(expression, module);
+  return parameter ? model_.parameters[*parameter].text : std::nullopt;
+}
+
+std::optional<std::size_t> Expressions::textParameter(const ast::Expression& expression, std::size_t module) const {
   const auto found = texts_.find(expression.kind == Form::name ? names_.find(module, expression.text) : nullptr);
   return found == texts_.end() ? std::nullopt : std::optional(found->second);
 }
@@ -96,12 +107,14 @@ Expr Expressions::lowerForm(const ast::Expression& expression, const Scope& scop
       return lowerChain(expression, scope);
     case Form::prefix: {
       const Expr operand = lower(operands[0], scope);
-      return expression.text == "-" ? -operand : call(Op::equal, operand, 0.0);
+      return expression.text == "-" ? -operand : keepingFault(operand, call(Op::equal, operand, 0.0));
     }
     case Form::conditional: {
       Expr value = lower(operands.back(), scope);
       for (std::size_t i = operands.size() - 1; i > 0; i -= 2) {
-        value = select(lower(operands[i - 2], scope), lower(operands[i - 1], scope), value);
+        const Expr chosen = lower(operands[i - 1], scope);
+        const Expr condition = lower(operands[i - 2], scope);
+        value = keepingFault(condition, select(condition, chosen, value));
       }
       return value;
     }
@@ -118,9 +131,17 @@ Expr Expressions::lowerChain(const ast::Expression& chain, const Scope& scope) {
   Expr allHold;
   for (std::size_t i = 0; i < chain.operators.size(); ++i) {
     const Expr right = lower(chain.operands[i + 1], scope);
-    const Expr holds = compare(chain.operators[i], left, right);
+    const std::string& op = chain.operators[i];
+    Expr holds = compare(op, left, right);
+    if (holds) holds = keepingFault(left, keepingFault(right, holds));
     if (holds) allHold = allHold ? allHold * holds : holds;
-    left = holds ? right : combine(chain.operators[i], left, right);
+    Expr value = holds ? right : combine(op, left, right);
+    if (op == "and" || op == "or") {
+      // The right side matters only where the left leaves the answer open.
+      const Expr strict = keepingFault(right, value);
+      value = keepingFault(left, op == "and" ? select(left, strict, value) : select(left, value, strict));
+    }
+    left = value;
     if (!holds && !isLeaf(left->op)) model_.origins.try_emplace(left, chain.span);
   }
   return allHold ? allHold : left;
@@ -133,7 +154,7 @@ Expr Expressions::lowerName(const ast::Expression& name, const Scope& scope) {
   if (texts_.contains(definition)) {
     misuse(name, fmt::format("'{}' is text, but a number is needed", name.text), "text names files and columns");
   }
-  if (definition != nullptr && definition->kind() != Kind::function) return valueOf(*definition);
+  if (definition != nullptr && !isCalled(*definition)) return valueOf(*definition);
   const auto builtin = builtins().find(name.text);
   if (definition != nullptr || builtin == builtins().end() || builtin->second.mostArguments > 0) {
     misuse(name, fmt::format("'{}' is a function, but a number is needed", name.text),
@@ -155,9 +176,9 @@ Expr Expressions::lowerCall(const ast::Expression& call, const Scope& scope) {
   Exprs arguments;
   for (const auto& operand : call.operands) arguments.push_back(lower(operand, scope));
   if (definition != nullptr) {
-    if (definition->kind() != Kind::function) return readAt(*definition, call, arguments);
+    if (!isCalled(*definition)) return readAt(*definition, call, arguments);
     checkArity(call, definition->declaration->arguments.size(), definition->declaration->arguments.size());
-    return expand(*definition, arguments);
+    return definition->kind() == Kind::table ? lookUp(*definition, arguments) : expand(*definition, arguments);
   }
   if (builtin != builtins().end()) {
     checkArity(call, builtin->second.fewestArguments, builtin->second.mostArguments);
@@ -171,6 +192,23 @@ Expr Expressions::lowerCall(const ast::Expression& call, const Scope& scope) {
     misuse(call, "'integral' takes one formula", "for limits, write integral(u for a in [1, 2])");
   }
   return lowerIntegral(call, arguments[0]);
+}
+
+Expr Expressions::lookUp(const Definition& table, const Exprs& arguments) const {
+  const auto found = tables_.find(&table);
+  if (found == tables_.end()) throw FollowOnError();
+  return found->second->lookup.at(arguments, model_.time, model_.lastTime);
+}
+
+/// A table is NaN where it may not be read. A test would turn that into a plain yes or no, and hide the fault.
+Expr Expressions::keepingFault(Expr tested, Expr result) const {
+  const auto isGuard = [&](Expr node) {
+    return node->op == Op::entry && std::ranges::any_of(model_.tables, [&](const auto& table) {
+             return table->lookup.guardedBy(node).has_value();
+           });
+  };
+  if (model_.tables.empty() || ir::collect({tested}, isGuard).empty()) return result;
+  return select(call(Op::notEqual, tested, tested), tested, result);
 }
 
 Expr Expressions::expand(const Definition& function, const Exprs& arguments) {

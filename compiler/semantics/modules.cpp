@@ -8,6 +8,7 @@
 
 #include "compiler/diagnostics/diagnostic.h"
 #include "compiler/diagnostics/text.h"
+#include "compiler/semantics/shipped.h"
 #include "compiler/syntax/parse.h"
 
 namespace popc::semantics {
@@ -24,19 +25,30 @@ fs::path identity(const fs::path& path) {
   return error ? path : resolved;
 }
 
-fs::path findStandardModule(const ast::Name& name, const std::vector<fs::path>& folders) {
+/// A file to import. A standard module comes with its text.
+struct Location {
+  fs::path path;
+  std::string_view text;
+};
+
+Location findStandardModule(const ast::Name& name, const std::vector<fs::path>& folders) {
   std::vector<std::string> known;
   for (const fs::path& folder : folders) {
     std::error_code ignored;
     for (const auto& entry : fs::directory_iterator(folder, ignored)) {
       if (entry.path().extension() != ".pop") continue;
-      if (entry.path().stem() == name.text) return entry.path();
+      if (entry.path().stem() == name.text) return {entry.path()};
       known.push_back(entry.path().stem().string());
     }
   }
-  throw Failure(
-      {Code::unreadableFile, name.span, fmt::format("there is no standard module '{}'", name.text),
-       suggest(name.text, known, fmt::format("for a file of your own, write: import \"{}.pop\"", name.text))});
+  for (const auto& [module, text] : shippedModels("stdlib")) {
+    if (module == name.text) return {"<stdlib>/" + module + ".pop", text};
+    known.push_back(module);
+  }
+  throw Failure({Code::unreadableFile, name.span, fmt::format("there is no standard module '{}'", name.text),
+                 suggest(name.text, known,
+                         fmt::format("there are {}; for a file of your own, write: import \"{}.pop\"",
+                                     listInWords(known), name.text))});
 }
 
 class Loader {
@@ -49,10 +61,10 @@ class Loader {
     std::set<std::size_t> imports;
     for (const ast::Declaration& declaration : module.file->declarations) {
       if (declaration.kind != Kind::importFile && declaration.kind != Kind::importModule) continue;
-      const fs::path path = declaration.kind == Kind::importFile
-                                ? fs::path(source->name).parent_path() / declaration.name.text
-                                : findStandardModule(declaration.name, folders_);
-      const std::size_t index = follow(path, declaration.name.span);
+      const Location location = declaration.kind == Kind::importFile
+                                    ? Location{fs::path(source->name).parent_path() / declaration.name.text}
+                                    : findStandardModule(declaration.name, folders_);
+      const std::size_t index = follow(location, declaration.name.span);
       imports.insert(index);
       imports.insert(modules_[index].imports.begin(), modules_[index].imports.end());
     }
@@ -66,7 +78,8 @@ class Loader {
   std::vector<Module> take() { return std::move(modules_); }
 
  private:
-  std::size_t follow(const fs::path& path, const Span& at) {
+  std::size_t follow(const Location& location, const Span& at) {
+    const auto& [path, text] = location;
     const fs::path key = identity(path);
     if (const auto found = loaded_.find(key); found != loaded_.end()) return found->second;
     if (auto again = std::ranges::find(open_, key); again != open_.end()) {
@@ -79,7 +92,7 @@ class Loader {
       throw Failure({Code::tooComplex, at, fmt::format("imports are nested more than {} deep", deepestImport),
                      "import the files side by side"});
     }
-    return load(readSource(path, at));
+    return load(text.empty() ? readSource(path, at) : makeSource(path.string(), text));
   }
 
   std::vector<fs::path> folders_;

@@ -6,6 +6,7 @@
 
 #include "compiler/diagnostics/text.h"
 #include "compiler/semantics/builtins.h"
+#include "compiler/semantics/shipped.h"
 
 namespace popc::semantics {
 namespace {
@@ -28,11 +29,20 @@ std::string hintForUnknown(const std::string& name) {
                                                             {"π", "write pi"},
                                                             {"time", "time is t"},
                                                             {"sum", "write integral(...)"}};
+  for (const auto& [module, text] : shippedModels("stdlib")) {
+    if (text.find("\nfn " + name + "(") != std::string_view::npos) return "add the line: import " + module;
+  }
   const auto habit = habits.find(name);
   return habit != habits.end() ? habit->second : fmt::format("declare it, for example as: param {} = 1", name);
 }
 
 }  // namespace
+
+bool isTableWord(const ast::Field& field) {
+  const std::string& name = field.name.text;
+  if (name == "interpolation" || name == "outside" || name == "missing" || name == "per") return true;
+  return !field.column && name != "value" && field.value.kind == Form::name && field.value.text == "columns";
+}
 
 Names::Names(std::vector<Module> modules) : modules_(std::move(modules)), scopes_(modules_.size()) {
   for (std::size_t m = 0; m < modules_.size(); ++m) {
@@ -112,9 +122,13 @@ void Names::resolve(std::size_t module, const ast::Declaration& declaration) {
       reader.locals.push_back(argument.text);
     }
   }
+  if (declaration.kind == Kind::table) reader.locals.clear();
   for (const auto& value : declaration.values) resolve(value, reader);
-  if (declaration.kind == Kind::table) return;
   for (const ast::Field& field : declaration.fields) {
+    if (declaration.kind == Kind::table) {
+      if (!isTableWord(field)) resolve(field.value, reader);
+      continue;
+    }
     const std::string& name = field.name.text;
     Definition* part = nullptr;
     if (named && (name == "births" || name == "fertility")) part = self->births;

@@ -27,6 +27,9 @@ struct Definition {
   ast::Declaration::Kind kind() const { return declaration->kind; }
 };
 
+/// Whether a field of a table holds a keyword, such as `hold` or `columns`, and not a formula.
+bool isTableWord(const ast::Field& field);
+
 /// Which definition each name means. A file sees its own names, then its imports', then the built-in ones. Last
 /// come those of the model that imports it, so that a file of rates can use the model's axis and totals.
 class Names {

@@ -61,7 +61,13 @@ void TermSolver::compute(Level& level, jit::Program& program) {
   }
   double* results = term_.target ? level.values(term_.leaf) : &level.frame[term_.leaf];
   for (std::size_t node = 0; node < (term_.target ? level.nodes(*term_.target) : 1); ++node) {
-    if (term_.isIntegral()) {
+    const auto asBefore = [&](ir::Expr operand) {
+      return level.values(operand)[node] == level.values(operand)[node - 1];
+    };
+    if (node > 0 && std::ranges::all_of(operands_, asBefore)) {
+      // So a kernel from a table of classes costs one integral for each class, not for each node.
+      results[node] = results[node - 1];
+    } else if (term_.isIntegral()) {
       aimAt(level, node);
       double sum = 0;
       for (std::size_t i = 0; i + 1 < cuts_.size(); ++i) sum += integrate(level, program, cuts_[i], cuts_[i + 1]);

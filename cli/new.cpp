@@ -1,0 +1,62 @@
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "cli/output.h"
+#include "compiler/semantics/shipped.h"
+
+namespace popc::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct NewRequest : Request {
+  std::string example = "crowding";
+};
+
+bool isTaken(const fs::path& path) {
+  std::error_code ignored;
+  return fs::exists(fs::symlink_status(path, ignored));
+}
+
+[[noreturn]] void refuseToReplace(const fs::path& path, std::string hint) {
+  throw Failure({Code::unwritableFile, {}, fmt::format("'{}' exists already", path.string()), std::move(hint)});
+}
+
+int newCommand(const NewRequest& request) {
+  const std::string_view text = shippedExample(request.example);
+  fs::path model = request.modelFile;
+  if (!model.has_filename()) refuseOption("the new model needs a name", "as in: popc new fish");
+  if (model.extension() != ".pop") model += ".pop";
+  if (isTaken(model)) refuseToReplace(model, "choose another name");
+
+  std::vector<std::pair<fs::path, std::string_view>> files{{model, text}};
+  for (const auto& [name, contents] : shippedFiles("examples")) {
+    if (text.find('"' + name + '"') == std::string_view::npos) continue;
+    const fs::path table = model.parent_path() / name;
+    if (!isTaken(table)) {
+      files.emplace_back(table, contents);
+    } else if (readSource(table)->text != contents) {
+      refuseToReplace(table, "the example has a table of that name; start the model in another folder");
+    }
+  }
+  std::error_code ignored;
+  fs::create_directories(model.parent_path(), ignored);
+  for (const auto& [path, contents] : files) {
+    writeFile(path.string(), std::string(contents), true);
+    print(fmt::format("wrote {}\n", path.string()));
+  }
+  return 0;
+}
+
+void declare(Options& options, NewRequest& request) {
+  options.addPositional("name", "NAME", request.modelFile, "The model to write; .pop is added");
+  options.addText("--from", "EXAMPLE", request.example, "Default: crowding. 'popc examples' lists them");
+}
+
+const Registration registration("new", Command::Group::learn, "Starts a model from an example", declare, newCommand);
+
+}  // namespace
+}  // namespace popc::cli

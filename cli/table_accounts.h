@@ -1,0 +1,12 @@
+#pragma once
+
+#include "cli/json.h"
+#include "compiler/semantics/model.h"
+
+// How each of a model's tables was last read.
+namespace popc::cli {
+
+std::string tablesInWords(const Model& model);
+Json tablesAsJson(const Model& model);
+
+}  // namespace popc::cli
