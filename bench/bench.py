@@ -76,6 +76,26 @@ def whole_runs(popc: str) -> None:
         print(f"  {model}: {seconds:.2f}")
 
 
+def large_tables(popc: str) -> None:
+    print("tables of 50 MB: seconds from start to answer, and against splitting the file in Python")
+    layouts = {
+        "one place of many": ("place,year,age,mx", 'where "place" = "Place 7"; where "year" = 2000',
+                              lambda i: f"Place {i // 10000},{1950 + i // 100 % 100},{i % 100},{1 / (i + 2):.9f}"),
+        "every row used": ("age,mx", "", lambda i: f"{i},{1 / (i + 2):.9f}"),
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        data, model = pathlib.Path(scratch, "data.csv"), pathlib.Path(scratch, "model.pop")
+        for name, (header, fields, row) in layouts.items():
+            with data.open("w") as file:
+                size, index = file.write(header + "\n"), 0
+                while size < 50e6:
+                    size, index = size + file.write(row(index) + "\n"), index + 1
+            model.write_text(f'table f(age) = "data.csv" {{ {fields} }}\nstate z {{ initial = f(5); rate = 0 }}')
+            split = f"import csv; list(csv.reader(open({str(data)!r})))"
+            (ours, _), (theirs, _) = best_of([[popc, str(model), "--until", "1"], [sys.executable, "-c", split]])
+            print(f"  {name}: {ours:.1f}, ratio {ours / theirs:.2f}")
+
+
 def main() -> None:
     if len(sys.argv) != 2:
         sys.exit(__doc__)
@@ -83,6 +103,7 @@ def main() -> None:
     race(popc)
     scaling(popc)
     whole_runs(popc)
+    large_tables(popc)
 
 
 if __name__ == "__main__":

@@ -1,24 +1,107 @@
-#include <filesystem>
+#include <fmt/core.h>
 
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "compiler/semantics/shipped.h"
 #include "tests/support/models.h"
+#include "tests/support/shell.h"
 
 namespace popc::test {
 namespace {
 
-TEST_CASE("every example runs to the default tolerance") {
-  for (const auto& entry : std::filesystem::directory_iterator(POPC_ROOT "/examples")) {
-    INFO(entry.path().filename().string());
-    CHECK(*run(readSource(entry.path())->text).errorEstimate <= 1e-6);
+using Json = nlohmann::json;
+
+Json runExample(const Folder& folder, const std::string& name, const std::string& options = "") {
+  const Outcome outcome = folder.shell(fmt::format("popc new mine --from {} >&2 && popc mine.pop --format json {}", name, options));
+  INFO(outcome.err);
+  REQUIRE(outcome.exitCode == 0);
+  return Json::parse(outcome.out);
+}
+
+TEST_CASE("every example is listed, says where it comes from, and runs to the default tolerance from a copy") {
+  const std::string list = Folder().shell("popc examples").out;
+  const std::string manual = projectFile("docs/library.md");
+  for (const auto& example : shippedModels("examples")) {
+    const std::string& name = example.first;
+    const std::string text(example.second);
+    CAPTURE(name);
+    CHECK(has(list, name));
+    CHECK(has(manual, '`' + name + '`'));
+    CHECK((has(text, "# Source") || has(text, "made up")));
+    if (name == "projection") continue;
+    const Json result = runExample(Folder(), name);
+    CHECK(result["error"]["estimate"] <= 1e-6);
+    CHECK(result["error"].value("exact", 0.0) <= 1e-5);
+    CHECK(result["warnings"].empty());
   }
 }
 
-TEST_CASE("so does the model that opens the README and the language reference") {
-  for (const std::string page : {"README.md", "docs/language.md"}) {
+TEST_CASE("the epidemic with an infection age reaches the final size that its comment gives") {
+  const double infected = runExample(Folder(), "infection_age")["series"]["ever_infected"].back();
+  CHECK(1 - infected == near(std::exp(-2.5 * infected), 1e-3));
+}
+
+TEST_CASE("the projection reads files laid out like the UN's") {
+  const Folder folder;
+  // Made-up rates that are the same at all ages up to 200, so that the numbers grow exponentially.
+  const auto write = [&](const std::string& file, const std::string& header, const std::vector<std::string>& rows) {
+    std::string text = "country_code\tname\t" + header + '\n';
+    for (const std::string& row : rows) text += "900\tWorld\t" + row + "\n8\tNew Land\t" + row + '\n';
+    folder.write("un/" + file, text);
+  };
+  const std::string periods = "2020-2060\t2060-2100";
+  for (const std::string sex : {"F", "M"}) {
+    write("pop" + sex + ".txt", "age\t2015\t2020", {"0-49\t1\t600", "50+\t1\t400"});
+    write("mx" + sex + ".txt", "age\t" + periods, {"0\t0.01\t0.02", "100\t0.01\t0.02"});
+  }
+  write("percentASFR.txt", "age\t" + periods, {"0-99\t50\t50", "100-199\t50\t50"});
+  write("tfrprojMed.txt", periods, {"8.2\t4.1"});
+  write("sexRatio.txt", periods, {"1.05\t1.05"});
+  const Json result = runExample(folder, "projection", "--data-dir un --set 'place=New Land'");
+  CHECK(result["series"]["women.total"].back() == near(1000 * std::exp(40 * 0.01 - 40 * 0.01), 1e-6));
+  CHECK(result["series"]["women.total"][8] == near(1000 * std::exp(40 * 0.01), 1e-6));
+}
+
+TEST_CASE("popc new replaces nothing") {
+  const Folder folder;
+  CHECK(folder.shell("popc new first").exitCode == 0);
+  CHECK(folder.read("first.pop") == folder.shell("popc examples crowding").out);
+  folder.write("first.pop", "mine");
+  folder.write("sheep.csv", "mine");
+  CHECK(folder.shell("popc new first.pop").exitCode == 2);
+  CHECK(folder.shell("popc new second --from sheep").exitCode == 2);
+  CHECK(folder.read("first.pop") + folder.read("sheep.csv") + folder.read("second.pop") == "minemine");
+  CHECK(has(folder.shell("popc new second --from shep").err, "did you mean 'sheep'"));
+  CHECK(folder.shell("popc new new/one --from sheep && popc new new/two --from sheep && popc new/two.pop").exitCode == 0);
+}
+
+TEST_CASE("the model that opens a page of the manual runs") {
+  for (const std::string page : {"README.md", "docs/language.md", "docs/library.md"}) {
     CAPTURE(page);
     const std::string text = projectFile(page);
     const auto start = text.find("```\n") + 4;
     CHECK(*run(text.substr(start, text.find("```", start) - start)).errorEstimate <= 1e-6);
   }
+}
+
+// A block that names a file after its language is saved; any other is run.
+TEST_CASE("the tutorial works as written") {
+  const Folder folder;
+  std::istringstream page(projectFile("docs/tutorial.md"));
+  for (std::string opening; std::getline(page, opening);) {
+    if (!opening.starts_with("```")) continue;
+    std::string block;
+    for (std::string line; std::getline(page, line) && line != "```";) block += line + '\n';
+    CAPTURE(block);
+    if (opening == "```sh") {
+      CHECK(folder.shell(block).exitCode == 0);
+    } else {
+      folder.write(opening.substr(opening.find(' ') + 1), block);
+    }
+  }
+  CHECK(folder.read("sheep.csv") == projectFile("examples/sheep.csv"));
+  CHECK(folder.read("flock.csv") == folder.shell("popc " POPC_ROOT "/examples/sheep.pop").out);
 }
 
 }  // namespace

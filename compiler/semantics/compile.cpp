@@ -25,7 +25,7 @@ class Declarations {
         model_(model),
         readings_(model),
         expressions_(names, model, readings_),
-        shelf_(std::make_shared<tables::Shelf>(dataFolders)) {}
+        dataFolders_(dataFolders) {}
 
   void lower() {
     for (const Definition* definition : names_.inOrder()) {
@@ -125,7 +125,7 @@ class Declarations {
       case Kind::population:
         return definition.part == Definition::Part::whole ? definePopulation(definition) : definePart(definition);
       case Kind::table:
-        model_.tables.push_back(std::make_shared<DataTable>(lowerTable(definition, model_, expressions_, shelf_)));
+        model_.tables.push_back(std::make_shared<DataTable>(lowerTable(definition, model_, expressions_, dataFolders_)));
         return expressions_.defineTable(definition, *model_.tables.back());
       default:
         return;
@@ -331,7 +331,7 @@ class Declarations {
   Model& model_;
   Readings readings_;
   Expressions expressions_;
-  std::shared_ptr<tables::Shelf> shelf_;
+  const std::vector<std::filesystem::path>& dataFolders_;
   std::size_t module_ = 0;
 
   std::vector<Series> weights_;

@@ -24,7 +24,7 @@ class TableDeclaration {
   TableDeclaration(const Definition& definition, const Model& model, Expressions& expressions)
       : declaration_(*definition.declaration), module_(definition.module), model_(model), expressions_(expressions) {}
 
-  DataTable lower(std::shared_ptr<tables::Shelf> shelf) {
+  DataTable lower(const std::vector<std::filesystem::path>& dataFolders) {
     query_.name = declaration_.name.text;
     query_.span = declaration_.name.span;
     checkNames();
@@ -36,7 +36,7 @@ class TableDeclaration {
     checkLayout();
     addColumns();
     addChoices();
-    return {query_, inputs_, model_.parameters.size(), tables::Lookup(*model_.graph, query_), std::move(shelf)};
+    return {query_, inputs_, model_.parameters.size(), tables::Lookup(*model_.graph, query_), dataFolders};
   }
 
  private:
@@ -163,8 +163,8 @@ class TableDeclaration {
 }  // namespace
 
 DataTable lowerTable(const Definition& definition, const Model& model, Expressions& expressions,
-                     std::shared_ptr<tables::Shelf> shelf) {
-  return TableDeclaration(definition, model, expressions).lower(std::move(shelf));
+                     const std::vector<std::filesystem::path>& dataFolders) {
+  return TableDeclaration(definition, model, expressions).lower(dataFolders);
 }
 
 }  // namespace popc::semantics

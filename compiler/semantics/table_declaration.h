@@ -7,6 +7,6 @@ namespace popc::semantics {
 
 /// Checks the fields of a `table`. Its file is not touched: which one it is may depend on parameters.
 DataTable lowerTable(const Definition& definition, const Model& model, Expressions& expressions,
-                     std::shared_ptr<tables::Shelf> shelf);
+                     const std::vector<std::filesystem::path>& dataFolders);
 
 }  // namespace popc::semantics

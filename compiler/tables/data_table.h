@@ -1,32 +1,10 @@
 #pragma once
 
-#include <map>
 #include <memory>
 
 #include "compiler/tables/lookup.h"
 
 namespace popc::tables {
-
-/// Where a model's data files are looked for, and those that it has read.
-class Shelf {
- public:
-  explicit Shelf(std::vector<std::filesystem::path> folders) : folders_(std::move(folders)) {}
-
-  /// Beside the file that names it at `span`, then in each folder. Throws Failure if it is nowhere.
-  std::filesystem::path locate(const std::string& name, const Span& span) const;
-  /// The same sheet as before, if a table still holds it and the file has not changed.
-  std::shared_ptr<const Sheet> read(const std::filesystem::path& path, const Span& span);
-
- private:
-  struct Entry {
-    std::filesystem::file_time_type written;
-    std::uintmax_t size = 0;
-    std::weak_ptr<const Sheet> sheet;
-  };
-
-  std::vector<std::filesystem::path> folders_;
-  std::map<std::filesystem::path, Entry> entries_;
-};
 
 /// A value of a query that parameters decide: a formula, or a text parameter by its index.
 struct Input {
@@ -44,7 +22,7 @@ struct DataTable {
   std::vector<tables::Input> inputs;
   std::size_t parametersBefore = 0;  ///< it may read these, and the later ones may read it
   tables::Lookup lookup;
-  std::shared_ptr<tables::Shelf> shelf;
+  std::vector<std::filesystem::path> folders;  ///< where to look for a file that is not beside the declaration
 
   /// `texts` holds the values of the text parameters, by index.
   std::filesystem::path file(const std::vector<std::string>& texts) const;

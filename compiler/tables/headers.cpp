@@ -15,9 +15,12 @@ std::size_t labelsIn(const Row& row) { return std::ranges::count_if(row.cells, i
 
 bool isWord(std::string_view cell) { return !isMissing(cell) && !isLabel(cell); }
 
+/// "Age (years)" is called "age" too.
+std::string withoutUnit(std::string_view cell) { return folded(cell.substr(0, cell.find_first_of("([", 1))); }
+
 bool holds(const Row& row, const std::string& name) {
   const std::string wanted = folded(name);
-  return std::ranges::any_of(row.cells, [&](std::string_view cell) { return folded(cell) == wanted; });
+  return std::ranges::any_of(row.cells, [&](std::string_view cell) { return folded(cell) == wanted || withoutUnit(cell) == wanted; });
 }
 
 bool haveSameForm(const Row& a, const Row& b) {
@@ -148,11 +151,12 @@ std::string Headers::describe(std::size_t column) const {
 std::optional<std::size_t> Headers::find(const std::string& name, const Span& span) const {
   const auto rows = headings();
   std::vector<std::size_t> found;
-  for (const auto form : {plainText, folded}) {
+  for (const auto form : {plainText, folded, withoutUnit}) {
+ const std::string wanted = form == plainText ? plainText(name) : folded(name);
     for (std::size_t level = 0; level < rows.size() && found.empty(); ++level) {
       const Row& row = *rows[level];
       for (std::size_t column = 0; column < row.cells.size(); ++column) {
-        if (form(row[column]) != form(name)) continue;
+        if (form(row[column]) != wanted) continue;
         found.push_back(column);
         const bool spans = level > 0 && !(*rows[0])[column].empty();
         if (spans && row[column + 1].empty() && !(*rows[0])[column + 1].empty()) found.push_back(column + 1);

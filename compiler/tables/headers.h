@@ -24,7 +24,7 @@ class Headers {
 
   /// Throws Failure if there is no such column, or more than one.
   std::size_t column(const ColumnChoice& choice) const;
-  /// An exact match wins over one that ignores case. Throws Failure if there is more than one.
+  /// An exact match wins over one that ignores case, or a unit in brackets. Throws Failure if there is more than one.
   std::optional<std::size_t> find(const std::string& name, const Span& span) const;
 
   /// The row whose cells, outside the columns `taken`, are keys. It becomes the last header if it lies below the

@@ -42,12 +42,14 @@ Decimal Numbers::settle(const Row& row, std::size_t column) {
     evidence.add(other[column]);
     ungrouped = ungrouped || (other[column].size() > 3 && std::ranges::all_of(other[column], isDigit));
   }
+  const auto addAll = [&](const Row& other) {
+    for (const std::string_view any : other.cells) evidence.add(any);
+  };
+  if (!evidence.any()) std::ranges::for_each(selection_.rows, addAll);
   if (!evidence.any()) {
     sheet_.forEachRow([&](const Row& other) {
-      if (other.line <= headers_.lastLine() || other.isComment || std::ranges::count_if(other.cells, isLabel) < 2)
-        return true;
-      for (const std::string_view any : other.cells) evidence.add(any);
-      return other.line < selection_.rows.back().line || !evidence.any();
+      if (other.line > headers_.lastLine() && !other.isComment && std::ranges::count_if(other.cells, isNumber) > 1) addAll(other);
+      return !evidence.any();
     });
   }
   if (evidence.point != evidence.comma) return evidence.point ? Decimal::point : Decimal::comma;

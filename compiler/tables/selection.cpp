@@ -106,14 +106,24 @@ class Selector {
     if (selection_.rows.empty()) {
       throw Failure({Code::badTable, sheet_.whole(), "no rows of data were found", "check the columns that you name"});
     }
-    for (const Match& match : matches_) {
-      const auto isExact = [&](const Row& row) { return match.isExact(row); };
-      if (std::ranges::any_of(selection_.rows, isExact)) std::erase_if(selection_.rows, std::not_fn(isExact));
-    }
+    for (const Match& match : matches_) preferExact(match);
     return std::move(selection_);
   }
 
  private:
+  /// "m" and "M" are two groups if they have the same keys, and else one that is typed carelessly.
+  void preferExact(const Match& match) {
+    const auto isExact = [&](const Row& row) { return match.isExact(row); };
+    if (std::ranges::all_of(selection_.rows, isExact)) return;
+    const auto keyOf = [&](const Row& row) { return keys_.empty() ? std::pair<std::string_view, std::string_view>() : std::pair(row[keys_.front()], row[keys_.back()]); };
+    std::set<std::pair<std::string_view, std::string_view>> exactKeys;
+    for (const Row& row : selection_.rows) {
+      if (isExact(row)) exactKeys.insert(keyOf(row));
+    }
+    const auto isRival = [&](const Row& row) { return !isExact(row) && exactKeys.contains(keyOf(row)); };
+    if (std::ranges::any_of(selection_.rows, isRival)) std::erase_if(selection_.rows, std::not_fn(isExact));
+  }
+
   void visit(const Row& row) {
     if (row.reach() == 0) {
       afterBlank_ = true;
