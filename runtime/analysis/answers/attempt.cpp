@@ -1,0 +1,42 @@
+#include "runtime/analysis/answers/attempt.h"
+
+#include <fmt/core.h>
+
+#include "runtime/numerics/denormals.h"
+
+namespace popc::steady {
+
+void attempt(Findings& findings, const std::function<void()>& work) {
+  const FlushDenormals flushing;
+  try {
+    work();
+  } catch (const Failure& failure) {
+    if (blame(failure.diagnostics().front().code) != Blame::computation) throw;
+    findings.failure = failure.diagnostics().front();
+  }
+}
+
+void judgeAccuracy(const System& system, Findings& findings) {
+  if (findings.failure || findings.errorEstimate <= system.tolerance()) return;
+  findings.failure = {Code::toleranceMissed,
+                      {system.equations.model.file().source},
+                      fmt::format("the results are only accurate to about {:.0e}, not {:.0e}", findings.errorEstimate,
+                                  system.tolerance()),
+                      "refining the mesh no longer helps; accept that with --tol, or smooth the rates"};
+}
+
+void refuseInfinite(const System& system, const std::vector<std::size_t>& terms) {
+  if (terms.empty()) return;
+  const Model& model = system.equations.model;
+  const Term& term = model.terms[terms.front()];
+  std::string what = "this integral";
+  for (const Population& population : model.populations) {
+    if (population.total == term.leaf) what = "the total of " + population.name;
+  }
+  throw Failure({Code::noConvergence, term.span,
+                 fmt::format("there is no steady state: {} grows without bound along the infinite axis {}", what,
+                             model.axes[term.axis].name),
+                 "give the population a mortality, or the axis an end"});
+}
+
+}  // namespace popc::steady

@@ -1,0 +1,150 @@
+#include "runtime/analysis/answers/equilibrium.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compiler/diagnostics/text.h"
+#include "runtime/analysis/answers/attempt.h"
+#include "runtime/analysis/branches/search.h"
+#include "runtime/analysis/spectra/renewal.h"
+#include "runtime/analysis/spectra/stability.h"
+#include "runtime/analysis/steady/curves.h"
+#include "runtime/analysis/steady/newton.h"
+
+namespace popc {
+namespace {
+
+using namespace steady;
+
+void caveat(Equilibrium& result, const Span& span, std::string message, std::string hint) {
+  result.warnings.emplace_back(Code::analysisCaveat, span, std::move(message), std::move(hint));
+}
+
+Snapshot atFineOrder(System& system, const Snapshot& coarse) {
+  Snapshot fine = system.lifted(coarse);
+  if (!settle(system, fine)) throw Failure(whyNoSteadyState(system, {}));
+  return fine;
+}
+
+void findStability(System& system, Snapshot coarse, Equilibrium& result) {
+  constexpr std::size_t wanted = 4;
+  const Span file{system.equations.model.file().source};
+  bool invadable = false;
+  const Pencil whole = system.linearise(coarse);
+  for (const Descent::Group& group : Descent(system.equations, whole, absentees(system, coarse)).groups()) {
+    Dominant invasion = dominantMode(system, coarse, whole, group.all, Splitting::feedback, 0);
+    // The mesh is not yet fitted to the invaders, so a close call is left to the eigenvalues.
+    invadable = invadable || (Renewal::isRoot(invasion.mode) && invasion.mode.rate * invasion.mode.time > 0.1);
+    if (invasion.mixed) coarse = std::move(*invasion.mixed);
+  }
+  const auto spectrum = leadingEigenvalues(system, coarse, wanted, std::max(system.aim(), 1e-7));
+  if (!spectrum)
+    throw Failure({Code::noConvergence, file, "the eigenvalues of the steady state could not be found", ""});
+  result.eigenvalues = spectrum->leading;
+  result.stable = !invadable && !spectrum->doubt;
+  bool neutral = false;
+  for (Complex& value : result.eigenvalues) {
+    if (std::abs(value) < 10 * spectrum->neutral) value = 0;
+    neutral = neutral || value == 0.0;
+    if (value.real() > spectrum->neutral) result.stable = false;
+  }
+  if (neutral) {
+    caveat(result, file, "an eigenvalue is zero, so this is one of a family of steady states, or a bifurcation point",
+           "if the model conserves a quantity, such as the total population, it has its initial value here");
+  }
+  if (spectrum->doubt) {
+    caveat(result, file,
+           fmt::format("the state is called unstable for an eigenvalue near {:.3g} + {:.3g}i, which did not converge",
+                       spectrum->doubt->real(), spectrum->doubt->imag()),
+           "check it with a run");
+  }
+}
+
+void findDensities(System& system, Snapshot coarse, Equilibrium& result) {
+  constexpr int mostRounds = 10;
+  constexpr double unseen = 1e-6;
+  const Equations& equations = system.equations;
+  const std::size_t populations = equations.model.populations.size();
+  Refiner refiner(system, 1);
+  Snapshot fine = atFineOrder(system, coarse);
+  for (int round = 0; round < mostRounds; ++round) {
+    for (std::size_t p = 0; p < populations; ++p) {
+      if (fine.present[p]) markRough(fine, fine.z, equations, p, extentOf(fine, fine.z, equations, p, unseen), refiner);
+    }
+    if (elementCount(fine.mesh) != elementCount(coarse.mesh) || !refiner.refine(coarse)) break;
+    Snapshot finer = system.remeshed(fine, coarse.mesh);
+    if (!settle(system, finer)) break;
+    fine = std::move(finer);
+  }
+  for (std::size_t p = 0; p < populations; ++p) {
+    if (fine.present[p]) {
+      result.densities.push_back(sample(fine, fine.z, equations, p, extentOf(fine, fine.z, equations, p, unseen), 1));
+    }
+  }
+}
+
+void solve(System& system, const AnalysisOptions& analysis, Equilibrium& result) {
+  const Equations& equations = system.equations;
+  Relaxed outcome = findSteadyState(system);
+  if (!outcome.steady) throw Failure(whyNoSteadyState(system, outcome));
+  Snapshot& coarse = *outcome.steady;
+  Refiner refiner(system, system.aim());
+  std::vector<std::size_t> infinite;
+  do {
+    resettle(system, coarse);
+    const Snapshot lifted = system.lifted(coarse);
+    infinite = weighState(system, refiner, lifted, system.linearise(lifted), Goals::all);
+    std::vector<std::size_t> driving = infinite;
+    std::erase_if(driving, [&](std::size_t k) { return !equations.terms[k].drives; });
+    refuseInfinite(system, driving);
+  } while (refiner.refine(coarse));
+
+  const Snapshot fine = atFineOrder(system, coarse);
+  result.found = true;
+  result.values = system.series(fine, infinite);
+  result.errorEstimate = refiner.error();
+  result.residual = system.linearise(fine).restrictedTo(fine.present).relativeResidual();
+  result.present = equations.names(fine.present);
+  result.absent = equations.names(absentees(system, fine));
+  if (outcome.runaway && !fine.present[*outcome.runaway]) {
+    const std::string& name = equations.name(*outcome.runaway);
+    caveat(result, equations.span(*outcome.runaway),
+           fmt::format("{0} grows without bound from its initial data, and no steady state with {0} was found", name),
+           "'popc analyze' gives the growth rate");
+  }
+  std::vector<std::string> unsettled;
+  for (const NamedNumber& one : result.values) {
+    if (!std::isfinite(one.value)) unsettled.push_back(one.name);
+  }
+  if (!unsettled.empty()) {
+    caveat(result, {equations.model.file().source}, "there is no steady value of " + listInWords(unsettled, "or"),
+           "it counts up for ever, depends on time, or is undefined in this state");
+  }
+  findStability(system, coarse, result);
+  if (analysis.distributions) findDensities(system, coarse, result);
+  judgeAccuracy(system, result);
+}
+
+}  // namespace
+
+NamedNumbers Equilibrium::numbers() const {
+  NamedNumbers all = values;
+  all.push_back({"stable", stable ? static_cast<double>(*stable) : undefined});
+  all.push_back({"eigenvalue.real", eigenvalues.empty() ? undefined : eigenvalues.front().real()});
+  all.push_back({"eigenvalue.imaginary", eigenvalues.empty() ? undefined : eigenvalues.front().imag()});
+  return all;
+}
+
+EquilibriumAnalysis::EquilibriumAnalysis(const Model& model) : system_(std::make_unique<System>(model)) {}
+EquilibriumAnalysis::~EquilibriumAnalysis() = default;
+
+Equilibrium EquilibriumAnalysis::run(const RunOptions& options, const AnalysisOptions& analysis) {
+  Equilibrium result;
+  for (const Series& one : system_->equations.model.series) result.values.push_back({one.name, undefined});
+  system_->configure(options, analysis, result);
+  attempt(result, [&] { solve(*system_, analysis, result); });
+  return result;
+}
+
+}  // namespace popc

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "runtime/analysis/spectra/groups.h"
+#include "runtime/analysis/steady/newton.h"
+
+namespace popc::steady {
+
+/// The steady states that branch off where a group can just invade. It follows them by the amount of the group, which
+/// keeps Newton's method from falling back to the state without it.
+class Entry {
+ public:
+  /// `control` must be at, or near, the value that makes `shape` steady.
+  Entry(System& system, const Snapshot& boundary, const Descent::Group& group, const Vector& shape, Control& control);
+
+  /// Whether the first, tiny amount could be solved for.
+  explicit operator bool() const { return last_.converged; }
+  /// Changes nothing if it fails.
+  bool growTo(double amount);
+
+  const Snapshot& state() const { return state_; }
+  const Members& entering() const { return entering_; }
+  double amount() const { return state_.amount(lead_); }
+  /// Points the way in which the group grows.
+  const Vector& tangent() const { return last_.tangent; }
+
+ private:
+  System& system_;
+  Control& control_;
+  Snapshot state_;
+  Members entering_;
+  std::size_t lead_ = 0;
+  Correction last_;
+};
+
+}  // namespace popc::steady

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <functional>
+
+#include "runtime/analysis/steady/system.h"
+
+namespace popc::steady {
+
+/// A number that the equations depend on, and that Newton's method may change.
+struct Control {
+  std::function<void(double)> apply;
+  double value = 0;
+  double scale = 1;  ///< of a large change
+
+  void set(double to) { apply(value = to); }
+};
+
+/// The amount of each member, then the value of the control.
+Vector coordinates(const Snapshot& snapshot, double control);
+
+/// The points whose coordinates have the product `offset` with `normal`.
+struct Plane {
+  Vector normal;
+  double offset = 0;
+};
+
+struct Correction {
+  bool converged = false;
+  int iterations = 0;
+  Vector tangent;  ///< of the branch, in coordinates. Its product with the plane's normal is 1
+
+  explicit operator bool() const { return converged; }
+};
+
+/// Newton's method for the members that are present. Quantities that the model conserves keep their values.
+bool settle(System& system, Snapshot& snapshot);
+
+/// The same, with the control as one more unknown and the plane as one more equation.
+Correction correct(System& system, Snapshot& snapshot, Control& control, const Plane& plane);
+
+/// A rate far below any of the model's. Newton's method takes a step in time as long as its inverse, which keeps
+/// the matrix regular if there is a family of steady states.
+double idleRate(const Pencil& pencil);
+
+/// The largest change of any unknown, relative to its size.
+double relativeSize(const Pencil& pencil, const Vector& change);
+
+/// Whether no member that is present is negative, of those that cannot be.
+bool isFeasible(System& system, const Snapshot& snapshot);
+
+}  // namespace popc::steady
