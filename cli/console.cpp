@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
@@ -116,7 +117,9 @@ Monitor Progress::monitor() {
     if (onTerminal_ && now >= nextUpdate_) {
       nextUpdate_ = now + 100ms;
       shown_ = true;
-      printError(fmt::format("\r{:3.0f}%  t = {:<14.6g} (Ctrl-C keeps what is done)", 100 * fraction, time));
+      // An analysis has no time.
+      const std::string clock = std::isnan(time) ? "" : fmt::format("t = {:<14.6g} ", time);
+      printError(fmt::format("\r{:3.0f}%  {}(Ctrl-C keeps what is done)", 100 * fraction, clock));
     }
     return interrupted == 0;
   };

@@ -14,3 +14,8 @@ foreach(suite IN LISTS suites)
   add_test(NAME ${name} COMMAND popc_tests --source-file=*/${name}.cpp)
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 FAIL_REGULAR_EXPRESSION "assertions: +0 ")
 endforeach()
+
+# Debian's Selenium belongs to the system's Python, which need not be the first on the path.
+find_program(POPC_TEST_PYTHON python3 HINTS /usr/bin)
+add_test(NAME page_test COMMAND ${POPC_TEST_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/page_test.py $<TARGET_FILE:popc>)
+set_tests_properties(page_test PROPERTIES TIMEOUT 600)

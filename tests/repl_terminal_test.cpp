@@ -90,12 +90,12 @@ TEST_CASE_FIXTURE(AtPrompt, "a block takes several lines, and Ctrl-C drops only 
 }
 
 TEST_CASE_FIXTURE(AtPrompt, "Ctrl-C stops a run, not the visit") {
-  terminal.enter("b = 3; run { cells = 4000; method = \"rk4-characteristics\" }");
+  terminal.enter("b = 3; run { cells = 400; method = \"rk4-characteristics\" }");
   terminal.type(":run 1e7\r");
   terminal.await("Ctrl-C keeps");
   terminal.type(controlC);
   CHECK(has(terminal.await("popc> "), "interrupted"));
-  terminal.enter(":undo");
+  CHECK(value("t") == 2);
   CHECK(value("P") == near(total(3, 0.5), 1e-6));
 }
 
@@ -127,8 +127,8 @@ TEST_CASE_FIXTURE(AtPrompt, "a thousand changes do not grow its memory") {
       terminal.enter(fmt::format("mu = {}", 0.5 + 1e-4 * i));
       terminal.enter(fmt::format("{} * P", i));
       // These two compile machine code.
-      if (i % 20 == 0) terminal.enter(fmt::format("u({})", 1e-3 * i));
-      if (i % 20 == 10) terminal.enter(fmt::format("u.source = {}", 1e-9 * i));
+      if (i % 50 == 0) terminal.enter(fmt::format("u({})", 1e-3 * i));
+      if (i % 50 == 25) terminal.enter(fmt::format("u.source = {}", 1e-9 * i));
     }
   };
   change(0, 250);

@@ -14,24 +14,6 @@ namespace {
 constexpr std::size_t mostPopulations = 12;
 constexpr std::size_t heatRows = 170;
 
-double peakOf(const std::vector<double>& values) {
-  double peak = 0;
-  for (const double value : values) peak = std::isfinite(value) ? std::max(peak, value) : peak;
-  return peak;
-}
-
-/// The mean over a cell, so that a cohort narrower than it neither vanishes nor flickers.
-double meanOver(const Density& density, double from, double to) {
-  double sum = 0;
-  double x = std::max(from, density.x.empty() ? to : density.x.front());
-  for (auto next = std::ranges::upper_bound(density.x, x); x < to && next != density.x.end(); ++next) {
-    const double end = std::min(to, *next);
-    sum += (end - x) * densityAt(density, (x + end) / 2);
-    x = end;
-  }
-  return sum / (to - from);
-}
-
 }  // namespace
 
 DensityFigures::DensityFigures(const Model& model, const Result& result) : model_(model) {
@@ -41,7 +23,7 @@ DensityFigures::DensityFigures(const Model& model, const Result& result) : model
     for (const Density& density : result.densities) {
       if (density.population != population.name) continue;
       track.frames.push_back(&density);
-      track.peaks.push_back(peakOf(density.values));
+      track.peaks.push_back(peakOf(averagedIfSpiked(density).value_or(density).values));
       if (density.x.empty()) continue;
       track.lo = std::min(track.lo, density.x.front());
       track.hi = std::max(track.hi, density.x.back());
@@ -63,6 +45,7 @@ Panel DensityFigures::heatMap(const Track& track) const {
   HeatMap heat{.x = times_, .colours = {"density"}};
   const double height = (track.hi - track.lo) / heatRows;
   for (std::size_t j = 0; j < heatRows; ++j) {
+    // Means, so that a cohort narrower than a cell neither vanishes nor flickers.
     heat.y.push_back(track.lo + (j + 0.5) * height);
     for (std::size_t i = 0; i < times_.size(); ++i) {
       heat.values.push_back(meanOver(*track.frames[i], track.lo + j * height, track.lo + (j + 1) * height));

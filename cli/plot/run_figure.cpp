@@ -87,11 +87,38 @@ Panel seriesPanel(const std::string& name, const std::vector<double>& times, con
   return {.title = name, .x = {"t"}, .curves = {{"", times, values}}};
 }
 
-Panel distributionPanel(const popc::Axis& axis, const std::vector<const Density*>& densities) {
-  const Density& first = *densities.front();
-  const Density& last = *densities.back();
+double peakOf(const std::vector<double>& values) {
+  double peak = 0;
+  for (const double value : values) peak = std::isfinite(value) ? std::max(peak, value) : peak;
+  return peak;
+}
+
+std::optional<Density> averagedIfSpiked(const Density& density) {
+  constexpr int classes = 200;
+  if (density.x.size() < 2) return std::nullopt;
+  const double width = (density.x.back() - density.x.front()) / classes;
+  Density means{density.population, density.time};
+  for (int j = 0; j < classes; ++j) {
+    means.x.push_back(density.x.front() + (j + 0.5) * width);
+    means.values.push_back(meanOver(density, means.x.back() - width / 2, means.x.back() + width / 2));
+  }
+  const double peak = peakOf(means.values);
+  return peak > 0 && peakOf(density.values) > 5 * peak ? std::optional(means) : std::nullopt;
+}
+
+Panel distributionPanel(const popc::Axis& axis, const std::vector<const Density*>& given) {
+  std::vector<Density> densities(given.size());
+  bool averaged = false;
+  for (std::size_t i = 0; i < given.size(); ++i) {
+    const auto means = averagedIfSpiked(*given[i]);
+    averaged = averaged || means;
+    densities[i] = means.value_or(*given[i]);
+  }
+  const Density& first = densities.front();
+  const Density& last = densities.back();
   const bool alone = densities.size() == 1;
-  Panel panel{.title = fmt::format("{}t = {:.7g}", alone ? first.population + " at " : "", first.time),
+  Panel panel{.title = fmt::format("{} t = {:.7g}{}", alone ? first.population + " at" : "At", first.time,
+                                   averaged ? ", in 200 classes" : ""),
               .x = {labelOf(axis)},
               .y = {.label = "density", .include = {0}}};
   const bool pair = densities.size() == 2 && !first.x.empty() && !last.x.empty();
@@ -100,7 +127,7 @@ Panel distributionPanel(const popc::Axis& axis, const std::vector<const Density*
   } else if (pair && areSexes(last.population, first.population)) {
     drawPyramid(panel, last, first);
   } else {
-    for (const Density* one : densities) panel.curves.push_back({alone ? "" : one->population, one->x, one->values});
+    for (const Density& one : densities) panel.curves.push_back({alone ? "" : one.population, one.x, one.values});
   }
   return panel;
 }

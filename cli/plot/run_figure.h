@@ -17,8 +17,14 @@ std::string labelOf(const popc::Axis& axis);
 
 Panel seriesPanel(const std::string& name, const std::vector<double>& times, const std::vector<double>& values);
 
+/// The largest finite value, or 0.
+double peakOf(const std::vector<double>& values);
+
+/// Means over narrow classes, if the density has a spike too thin to draw that would dwarf all the rest.
+std::optional<Density> averagedIfSpiked(const Density& density);
+
 /// Curves along an axis at one time; a pyramid if they are the two sexes.
-Panel distributionPanel(const popc::Axis& axis, const std::vector<const Density*>& densities);
+Panel distributionPanel(const popc::Axis& axis, const std::vector<const Density*>& given);
 
 /// The panel of a series or of a population's last density, if the result has one of that name.
 std::optional<Panel> namedPanel(const Model& model, const Result& result, const std::string& name);

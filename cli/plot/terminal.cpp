@@ -94,11 +94,11 @@ class PanelText {
   static constexpr int shortLabel = 3;
 
   void drawTitle(int room) {
-    std::string title = panel_.title;
-    for (const std::string& part : {panel_.heat ? panel_.heat->colours.label : "", panel_.y.label}) {
-      if (!part.empty() && title.find(part) == std::string::npos) title += (title.empty() ? "" : ", by ") + part;
-    }
-    if (!panel_.heat && !panel_.title.empty() && title != panel_.title) title = panel_.title + ": " + panel_.y.label;
+    // There is no room for upright labels.
+    std::string labels = panel_.y.label;
+    if (panel_.heat && !panel_.heat->colours.label.empty()) labels += "; shade: " + panel_.heat->colours.label;
+    std::string title = panel_.title.empty() ? labels : panel_.title;
+    if (title.find(labels) == std::string::npos) title += " (↑ " + labels + ')';
     const auto letters = characters(title);
     if (lengthOf(title) > room && room > 1) title = std::string(title.c_str(), letters[room - 2].data()) + "…";
     canvas_.write(left_, top_ - 1, title, "1");
@@ -112,7 +112,7 @@ class PanelText {
     for (const Tick& tick : verticalTicks(y_, rows_)) {
       canvas_.write(left_ - 1 - lengthOf(labelOf(tick)), rowOf(y_.fraction(tick.value)), labelOf(tick) + "┤");
     }
-    for (const Tick& tick : x_.ticks(std::min(10, columns_ / (widthOf(x_.ticks(5)) + 4)))) {
+    for (const Tick& tick : x_.ticks(std::min(10, columns_ / (widthOf(x_.ticks(5)) + 3)))) {
       const int column = left_ + partAt(x_.fraction(tick.value), columns_);
       const int length = lengthOf(labelOf(tick));
       const int first = std::min(column - (length - 1) / 2, left_ + columns_ + 1 - length);

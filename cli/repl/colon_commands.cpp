@@ -50,18 +50,24 @@ double numberOf(Workbench& bench, const std::string& text) {
   return bench.view.probe(text).value(bench.session);
 }
 
+/// An end that is refused or given up on is taken back, or the next change would start the same long run.
 void runUntil(Workbench& bench, double until) {
-  State next = bench.session.state();
+  Session& session = bench.session;
+  State next = session.state();
   next.request.options.until = until;
-  bench.change(std::move(next), "");
-  if (!bench.interactive || !bench.session.hasPopulation()) bench.session.result();
+  session.change(std::move(next));
+  if (!session.hasPopulation()) return bench.say("The model has no population yet.");
+  bool started = false;
+  reportFailures([&] { started = !wasInterrupted(*session.result()); });
+  if (started) return bench.show("");
+  session.undo();
+  if (session.hasEnd()) note(fmt::format("the run still ends at t = {:g}", session.problem().until));
 }
 
 void run(Workbench& bench, const std::string& until) {
   if (!until.empty()) return runUntil(bench, numberOf(bench, until));
   bench.session.forgetResult();
-  bench.session.result();
-  bench.show("");
+  if (!wasInterrupted(*bench.session.result())) bench.show("");
 }
 
 /// From the start again, so that nothing can differ from one longer run.

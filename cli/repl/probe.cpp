@@ -121,7 +121,7 @@ double Probe::value(Session& session) {
   if (const auto values = fromRows(session, *session.finishedResult()); !values.empty()) return values.back();
   Result result = rerun(session.options());
   Problem problem = session.problem();
-  if (result.failure && result.failure->code != Code::interrupted) {
+  if (result.failure && !wasInterrupted(result)) {
     // Only the end is asked for, so what the expression does on the way must not matter.
     RunOptions endsOnly = session.options();
     endsOnly.every = problem.until - problem.start;

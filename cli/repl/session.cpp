@@ -18,9 +18,10 @@ Problem problemOf(const Model& model, const Request& request) {
 
 }  // namespace
 
+bool wasInterrupted(const Result& result) { return result.failure && result.failure->code == Code::interrupted; }
+
 bool reachesEnd(const Result& result, const Problem& problem) {
-  const bool interrupted = result.failure && result.failure->code == Code::interrupted;
-  return !interrupted && result.times.size() == problem.rowTimes.size();
+  return !wasInterrupted(result) && result.times.size() == problem.rowTimes.size();
 }
 
 Result Compiled::run(RunOptions options) {
@@ -74,8 +75,7 @@ bool Session::undo() {
 }
 
 std::shared_ptr<const Result> Session::result() {
-  const bool interrupted = result_ && result_->failure && result_->failure->code == Code::interrupted;
-  if (result_ && !interrupted) return result_;
+  if (result_ && !wasInterrupted(*result_)) return result_;
   requireRunnable();
   result_ = std::make_shared<Result>(compiled_->run(options()));
   for (const Diagnostic& warning : result_->warnings) {
@@ -90,11 +90,10 @@ std::shared_ptr<const Result> Session::finishedResult() {
   auto run = result();
   const Problem settled = problem();
   if (reachesEnd(*run, settled)) return run;
-  throw Failure(
-      {run->failure->code,
-       {},
-       fmt::format("there is no value at t = {:g}, because the run did not finish", settled.until),
-       run->failure->code == Code::interrupted ? "" : "change the model, shorten the run with :run T, or :undo"});
+  throw Failure({run->failure->code,
+                 {},
+                 fmt::format("there is no value at t = {:g}, because the run did not finish", settled.until),
+                 wasInterrupted(*run) ? "" : "change the model, shorten the run with :run T, or :undo"});
 }
 
 }  // namespace popc::cli::repl

@@ -59,6 +59,7 @@ class Session {
   Diagnostics warnings_;  ///< of the last run, which the next does not repeat
 };
 
+bool wasInterrupted(const Result& result);
 bool reachesEnd(const Result& result, const Problem& problem);
 
 }  // namespace popc::cli::repl

@@ -36,12 +36,23 @@ const Density* lastDensity(const Result& result, std::string_view population) {
   return found == result.densities.rend() ? nullptr : &*found;
 }
 
-double densityAt(const Density& density, double x, double outside) {
-  if (density.x.empty() || x < density.x.front() || x > density.x.back()) return outside;
+double densityAt(const Density& density, double x) {
+  if (density.x.empty() || x < density.x.front() || x > density.x.back()) return 0;
   const std::size_t next = std::ranges::lower_bound(density.x, x) - density.x.begin();
   if (density.x[next] == x) return density.values[next];
   return std::lerp(density.values[next - 1], density.values[next],
                    (x - density.x[next - 1]) / (density.x[next] - density.x[next - 1]));
+}
+
+double meanOver(const Density& density, double from, double to) {
+  double sum = 0;
+  double x = std::max(from, density.x.empty() ? to : density.x.front());
+  for (auto next = std::ranges::upper_bound(density.x, x); x < to && next != density.x.end(); ++next) {
+    const double end = std::min(to, *next);
+    sum += (end - x) * densityAt(density, (x + end) / 2);
+    x = end;
+  }
+  return sum / (to - from);
 }
 
 ir::Exprs loadRow(const Model& model, const Result& result, std::size_t row, ir::Frame& frame) {

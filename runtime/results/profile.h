@@ -8,8 +8,9 @@ namespace popc {
 /// The last density of that population in a result, if there is one.
 const Density* lastDensity(const Result& result, std::string_view population);
 
-/// Between its points a density is taken as linear, and beyond them as `outside`.
-double densityAt(const Density& density, double x, double outside = 0);
+/// Between its points a density is taken as linear, and beyond them as zero.
+double densityAt(const Density& density, double x);
+double meanOver(const Density& density, double from, double to);
 
 /// Puts a row's time into `frame`, with the totals and states that are series of the result, and returns those.
 ir::Exprs loadRow(const Model& model, const Result& result, std::size_t row, ir::Frame& frame);

@@ -14,11 +14,11 @@ syntax match popOperator "[-+*/^<>=!−×·÷≤≥≠→]"
 syntax match popNumber "\v%(<\d+\.?\d*|\.\d+)%([eE][-+−]?\d+)?"
 syntax match popBuiltin "\v<%(integral|births|outflow|exp|expm1|log|log1p|log10|sqrt|abs|min|max|floor|ceil|mod|sin|cos|tan|atan|sinh|cosh|tanh|erf|erfc|gamma|lgamma)\ze\s*\("
 syntax match popField "\v%(%(^|[{;])\s*)@80<=%(initial|growth|mortality|survival|births|fertility|source|exact|rate|start|until|every|tol|cells|dt|method|value|interpolation|per|outside|missing)\ze\s*\=\=@!"
-syntax match popField +\v%(%(^|[{;])\s*)@80<=where\ze\s+["“[:digit:]]+
+syntax match popField /\v%(%(^|[{;])\s*)@80<=where\ze\s+["“[:digit:]]/
 syntax match popSetting "\v%(<%(interpolation|outside|missing)\s*\=\s*)@80<=%(step|linear|spline|error|zero|hold)>"
 
 syntax match popDeclaration "\v%(%(^|;)\s*)@80<=%(param|let|fn|age|size|population|weight|state|output|table)\ze\s+%(%(and|or|then|else|for|in)>)@!\K" nextgroup=popName skipwhite
-syntax match popDeclaration +\v%(%(^|;)\s*)@80<=%(transfer|import|at|every)\ze\s+[[:keyword:]"“(.]+
+syntax match popDeclaration /\v%(%(^|;)\s*)@80<=%(transfer|import|at|every)\ze\s+[[:keyword:]"“(.]/
 syntax match popDeclaration "\v%(%(^|;)\s*)@80<=run\ze\s*%(\{|$)"
 syntax match popDeclaration "\v%(%(-\>|→)\s*\k+\s+)@120<=at>"
 syntax match popDeclaration "\v%(<every\s[^{;=]*\s)@120<=from>"

@@ -1,0 +1,111 @@
+#include <fmt/core.h>
+
+#include <sstream>
+
+#include "compiler/diagnostics/text.h"
+#include "tests/support/models.h"
+#include "tests/support/steady_model.h"
+
+namespace popc::test {
+namespace {
+
+struct Plotting : WithSteadyModel {
+  std::string query(const std::string& file, const std::string& path) const {
+    const Outcome outcome = shell(fmt::format("xmllint --xpath \"string({})\" '{}'", path, file));
+    REQUIRE(outcome.exitCode == 0);
+    return outcome.out.substr(0, outcome.out.find_last_not_of('\n') + 1);
+  }
+
+  /// The words of all <text> elements.
+  std::string labels(const std::string& file) const {
+    return shell(fmt::format("xmllint --xpath \"//*[local-name()='text']//text()\" '{}'", file)).out;
+  }
+};
+
+TEST_CASE_FIXTURE(Plotting, "--plot draws within 80 columns, and never among numbers") {
+  const Outcome plain = shell("popc m.pop --plot");
+  CHECK(hasPlot(plain.out));
+  CHECK(has(plain.out, "u at t = 2"));
+  std::istringstream lines(plain.out);
+  for (std::string line; std::getline(lines, line);) CHECK(characters(line).size() <= 80);
+  const Outcome csv = shell("popc m.pop --plot --format csv");
+  CHECK(csv.out == shell("popc m.pop").out);
+  CHECK(hasPlot(csv.err));
+}
+
+TEST_CASE_FIXTURE(Plotting, "a curve of an SVG lies where its axes say") {
+  REQUIRE(shell("popc m.pop --series R -o r.svg").exitCode == 0);
+  const auto place = [&](const char* label, const char* anchor, const char* coordinate) {
+    return std::stod(
+        query("r.svg", fmt::format("//*[text()='{}' and @text-anchor='{}']/@{}", label, anchor, coordinate)));
+  };
+  const double left = place("0", "middle", "x");
+  const double perTime = place("1.0", "middle", "x") - left;
+  const double baseline = 4;  // how far a number stands below its tick
+  const double three = place("3", "end", "y") - baseline;
+  const double perUnit = (place("5", "end", "y") - baseline - three) / 2;
+  std::string path = query("r.svg", "//*[@stroke-width='1.6']/@d");
+  std::ranges::replace(path, 'L', ' ');
+  std::istringstream points(path.substr(path.find("h0") + 2));
+  int count = 0;
+  for (double x = 0, y = 0; points >> x >> y; ++count) {
+    CHECK(3 + (y - three) / perUnit == near(6 * std::exp(-0.5 * (x - left) / perTime), 2e-3));
+  }
+  CHECK(count > 500);
+}
+
+TEST_CASE_FIXTURE(Plotting, "a figure changes none of the numbers beside it") {
+  for (const char* method : {"auto", "rk4-characteristics"}) {
+    const std::string run = fmt::format("popc m.pop --method {} ", method);
+    REQUIRE(shell(run + "-o plain.csv --density plain_d.csv").exitCode == 0);
+    REQUIRE(shell(run + "-o r.csv --density d.csv -o r.html -o r.svg").exitCode == 0);
+    CHECK(read("r.csv") == read("plain.csv"));
+    CHECK(read("d.csv") == read("plain_d.csv"));
+  }
+}
+
+TEST_CASE_FIXTURE(Plotting, "any values give a well-formed figure with numbers on its axes") {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"0", "1.0"},          {"-7", "−7.0"},         {"1e300 * t", "300"},    {"1.7e308 * (t - 1)", "30"},
+      {"1e-300 * t", "1.0"}, {"1e-200 * t", "−200"}, {"1e6 + t", "1.000001"}, {"5 + 1e-12 * t", "5.0"},
+      {"t / t * t", "2.0"}};
+  for (const auto& [formula, label] : cases) {
+    INFO(formula);
+    write("odd.pop", "state X { initial = 0; rate = 0 }\nrun { until = 2 }\noutput Y = " + formula);
+    const Outcome outcome = shell("popc odd.pop --series Y --plot -o odd.svg -o odd.html");
+    CHECK(outcome.exitCode == 0);
+    CHECK(has(outcome.out, "┤"));
+    CHECK(has(labels("odd.svg"), label));
+    CHECK(!has(read("odd.svg"), "nan"));
+    CHECK(!has(read("odd.svg"), "inf"));
+  }
+}
+
+TEST_CASE_FIXTURE(Plotting, "a spike too thin to draw is shown by its mean") {
+  // The class from 0.5 to 0.505 holds one individual, so its mean is 200 above the rest.
+  write("spike.pop", "size x in [0, 1]; population u(x) { growth = 0; initial = 10 + 1e5 * (0.502 < x < 0.50201) }");
+  const std::string shown = shell("popc spike.pop --until 1 --series u --plot").out;
+  CHECK(has(shown, "in 200 classes"));
+  CHECK(has(shown, " 200┤"));
+  CHECK(!has(shown, " 250┤"));
+}
+
+TEST_CASE_FIXTURE(Plotting, "text from a model stays text") {
+  write("<b>&\xFF\x1B.pop", text);
+  REQUIRE(shell("popc ./*b*.pop -o r.svg").exitCode == 0);
+  CHECK(query("r.svg", "//*[local-name()='title']") == "<b>&ÿ .pop");
+}
+
+TEST_CASE_FIXTURE(Plotting, "an incomplete run is marked, and replaces no figure") {
+  write("r.svg", "precious");
+  write("nan.pop", "state X { initial = 0; rate = sqrt(1 - t) }\nrun { until = 2 }");
+  CHECK(shell("popc nan.pop -o r.svg").exitCode == 3);
+  CHECK(read("r.svg") == "precious");
+  CHECK(has(labels("r.incomplete.svg"), "Incomplete"));
+  const Outcome unknown = shell("popc m.pop --series Q -o r.svg");
+  CHECK(unknown.exitCode == 2);
+  CHECK(has(unknown.err, "no series or population 'Q'"));
+}
+
+}  // namespace
+}  // namespace popc::test
