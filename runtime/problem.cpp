@@ -72,13 +72,16 @@ void setTimes(Problem& problem, const RunOptions& options) {
   until.require(length < 1e100, "less than 1e100");
   until.require(forward, fmt::format("later than the start, {}", problem.start));
 
-  const double gap = every.valueOr(roundStep(length / 100));
+  const double gap = options.rowTimes.empty() ? every.valueOr(roundStep(length / 100)) : length;
   every.require(gap > 0, "positive");
   every.require(length / gap <= mostRows, fmt::format("at least {:g}", length / mostRows),
                 "more rows would not fit in memory");
   problem.rowTimes = {problem.start};
   for (int row = 1; row * gap < length - 1e-9 * gap; ++row) {
     problem.rowTimes.push_back(nthTime(problem.start, gap, row));
+  }
+  for (const double time : options.rowTimes) {
+    if (problem.rowTimes.back() < time && time < problem.until) problem.rowTimes.push_back(time);
   }
   problem.rowTimes.push_back(problem.until);
 

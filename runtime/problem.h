@@ -34,6 +34,8 @@ struct RunOptions {
   std::vector<double> densityTimes;  ///< besides `until`
   Monitor monitor;
   bool inspect = true;  ///< whether to search the model for what a fixed grid cannot resolve
+  /// If there are any, in order, the rows between the start and `until` stand at these, and `every` is not read.
+  std::vector<double> rowTimes;
 };
 
 /// A model with every parameter and option settled and checked.
