@@ -77,6 +77,7 @@ std::vector<std::pair<std::string, double>> knownValues() {
           {"gamma_survival(2, 3, 2)", 2.5 / e},
           {"gamma_hazard(2, 3, 2)", 0.1},
           {"gamma_hazard(2000, 2, 2)", 500.0 / 1001},
+          {"standard_gamma_hazard(400, 3)", 80000.0 / 80401},
           {"beta_density(0.5, 2, 3)", 1.5}};
 }
 
@@ -118,7 +119,11 @@ TEST_CASE("a hazard and its survival function give the same population") {
   for (const std::string law : {"gamma_X(a, 3, 1)", "weibull_X(a, 2, 3)", "lognormal_X(a, 1, 0.5)"}) {
     const auto total = [&](const std::string& field, const std::string& function) {
       const std::string rate = std::string(law).replace(law.find('X'), 1, function);
-      return series(run("import distributions\nage a in [0, 60]\npopulation u(a) { births = 1; initial = 0; " + field + " = " + rate + " }", {.until = 60}), "u.total").back();
+      return series(run("import distributions\nage a in [0, 60]\npopulation u(a) { births = 1; initial = 0; " + field +
+                            " = " + rate + " }",
+                        {.until = 60}),
+                    "u.total")
+          .back();
     };
     CAPTURE(law);
     CHECK(total("mortality", "hazard") == near(total("survival", "survival"), 2e-6));

@@ -76,6 +76,7 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
     case Op::minimum:
     case Op::maximum:
     case Op::search:
+    case Op::gammaQ:
       return corners(op, a, b);
     case Op::divide:
       return b.holds(0) ? everything : corners(op, a, b);

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <boost/math/special_functions/digamma.hpp>
+#include <boost/math/special_functions/gamma.hpp>
 #include <cmath>
 #include <limits>
 
@@ -10,23 +11,31 @@
 namespace popc::ir {
 namespace {
 
-double digamma(double x) {
-  namespace policies = boost::math::policies;
-  using Quiet =
-      policies::policy<policies::pole_error<policies::ignore_error>, policies::domain_error<policies::ignore_error>,
-                       policies::overflow_error<policies::ignore_error>>;
-  return std::isfinite(x) ? boost::math::digamma(x, Quiet()) : x;
+namespace policies = boost::math::policies;
+using Quiet =
+    policies::policy<policies::pole_error<policies::ignore_error>, policies::domain_error<policies::ignore_error>,
+                     policies::overflow_error<policies::ignore_error>,
+                     policies::evaluation_error<policies::ignore_error>,
+                     policies::rounding_error<policies::ignore_error>, policies::promote_double<false>>;
+
+double digamma(double x) { return std::isfinite(x) ? boost::math::digamma(x, Quiet()) : x; }
+
+double gammaQ(double shape, double x) {
+  constexpr double largestShape = 1e9;
+  if (!(shape > 0 && shape < largestShape) || std::isnan(x)) return std::numeric_limits<double>::quiet_NaN();
+  if (x <= 0 || std::isinf(x)) return x <= 0 ? 1 : 0;
+  return boost::math::gamma_q(shape, x, Quiet());
 }
 
 }  // namespace
 
 std::string_view name(Op op) {
-  constexpr std::array names = {"constant", "scalar",     "element",  "argument",  "field",  "integral", "negate",
-                                "add",      "subtract",   "multiply", "divide",    "pow",    "min",      "max",
-                                "less",     "less_equal", "equal",    "not_equal", "select", "search",   "entry",
-                                "abs",      "floor",      "sqrt",     "exp",       "expm1",  "log",      "log1p",
-                                "log10",    "sin",        "cos",      "tan",       "atan",   "sinh",     "cosh",
-                                "tanh",     "erf",        "erfc",     "gamma",     "lgamma", "digamma",  "quadrature"};
+  constexpr std::array names = {
+      "constant", "scalar", "element", "argument", "field",   "integral", "negate",     "add",   "subtract",
+      "multiply", "divide", "pow",     "min",      "max",     "less",     "less_equal", "equal", "not_equal",
+      "select",   "search", "entry",   "abs",      "floor",   "sqrt",     "exp",        "expm1", "log",
+      "log1p",    "log10",  "sin",     "cos",      "tan",     "atan",     "sinh",       "cosh",  "tanh",
+      "erf",      "erfc",   "gamma",   "lgamma",   "gamma_q", "digamma",  "quadrature"};
   static_assert(names.size() == static_cast<std::size_t>(Op::quadrature) + 1);
   return names.at(static_cast<std::size_t>(op));
 }
@@ -101,6 +110,8 @@ double apply(Op op, double a, double b, double c) {
       return std::tgamma(a);
     case Op::lgamma:
       return std::lgamma(a);
+    case Op::gammaQ:
+      return gammaQ(a, b);
     case Op::digamma:
       return digamma(a);
     default:

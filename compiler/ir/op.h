@@ -46,6 +46,7 @@ enum class Op : std::uint8_t {
   erfc,
   gamma,
   lgamma,
+  gammaQ,  ///< the regularised upper incomplete gamma function
   digamma,
   quadrature,  ///< integral of a known function, node `index`, from operand 0 to operand 1
 };

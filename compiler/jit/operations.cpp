@@ -15,6 +15,10 @@ double callIntegral(void* integral, const double* operands) {
 
 double callDigamma(void* /*unused*/, const double* operands) { return ir::apply(Op::digamma, operands[0], 0, 0); }
 
+double callGammaQ(void* /*unused*/, const double* operands) {
+  return ir::apply(Op::gammaQ, operands[0], operands[1], 0);
+}
+
 }  // namespace
 
 Value* Operations::emit(ir::Expr node, const std::vector<Value*>& operands) {
@@ -62,6 +66,7 @@ Value* Operations::emit(ir::Expr node, const std::vector<Value*>& operands) {
       return builder_.CreateUnaryIntrinsic(llvm::Intrinsic::floor, a);
     case Op::sqrt:
       return builder_.CreateUnaryIntrinsic(llvm::Intrinsic::sqrt, a);
+    case Op::gammaQ:
     case Op::digamma:
     case Op::quadrature:
       return callBack(node, operands);
@@ -157,10 +162,11 @@ Value* Operations::callBack(ir::Expr node, const std::vector<Value*>& operands) 
     return builder_.CreateIntToPtr(builder_.getInt64(reinterpret_cast<std::uintptr_t>(pointer)), builder_.getPtrTy());
   };
   const bool integral = node->op == Op::quadrature;
+  const auto special = node->op == Op::gammaQ ? &callGammaQ : &callDigamma;
   void* object = integral ? callbacks_.emplace_back(std::make_unique<ir::KnownIntegral>(node)).get() : nullptr;
   llvm::Type* real = builder_.getDoubleTy();
   const llvm::FunctionCallee callee(llvm::FunctionType::get(real, {builder_.getPtrTy(), builder_.getPtrTy()}, false),
-                                    address(integral ? &callIntegral : &callDigamma));
+                                    address(integral ? &callIntegral : special));
   llvm::BasicBlock& entry = builder_.GetInsertBlock()->getParent()->getEntryBlock();
   Value* buffer = llvm::IRBuilder<>(&entry, entry.begin()).CreateAlloca(real, builder_.getInt64(operands.size()));
 

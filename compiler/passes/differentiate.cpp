@@ -74,6 +74,20 @@ Expr quadratureChange(Expr f, const ir::Exprs& changes) {
   return change;
 }
 
+/// The change with the shape has no closed form. A difference of fourth order gives it to about ten digits.
+Expr gammaQChange(Expr f, const ir::Exprs& changes) {
+  const Expr shape = f[0];
+  const Expr x = f[1];
+  const Expr inside = call(Op::exp, (shape - 1.0) * call(Op::log, x) - x - call(Op::lgamma, shape));
+  const Expr atEdge = call(Op::equal, x, 0.0) * call(Op::equal, shape, 1.0);
+  const Expr step = 3e-3 * shape / call(Op::sqrt, 1.0 + shape);
+  const auto across = [&](double k) {
+    return call(Op::gammaQ, shape + k * step, x) - call(Op::gammaQ, shape - k * step, x);
+  };
+  return scaled(changes[0], (8.0 * across(1) - across(2)) / (12.0 * step)) -
+         scaled(changes[1], select(call(Op::less, 0.0, x), inside, atEdge));
+}
+
 Expr chainRule(Expr f, const ir::Exprs& d) {
   if (isStepwise(f->op)) return f.graph().constant(0);
   switch (f->op) {
@@ -95,6 +109,8 @@ Expr chainRule(Expr f, const ir::Exprs& d) {
       return select(call(Op::less, f[0], f[1]), d[1], d[0]);
     case Op::select:
       return select(f[0], d[1], d[2]);
+    case Op::gammaQ:
+      return gammaQChange(f, d);
     case Op::quadrature:
       return quadratureChange(f, d);
     default:

@@ -29,6 +29,7 @@ std::map<std::string, Builtin> makeBuiltins() {
       {"min", folded(Op::minimum)},
       {"max", folded(Op::maximum)},
       {"ceil", {1, 1, [](Graph&, const Exprs& x) { return 0.0 - call(Op::floor, -x[0]); }}},
+      {"gamma_q", {2, 2, [](Graph&, const Exprs& x) { return call(Op::gammaQ, x[0], x[1]); }}},
       {"mod", {2, 2, [](Graph&, const Exprs& x) { return x[0] - x[1] * call(Op::floor, x[0] / x[1]); }}},
   };
   for (const Op op : {Op::exp, Op::expm1, Op::log, Op::log1p, Op::log10, Op::sqrt, Op::abs, Op::floor, Op::sin, Op::cos,
