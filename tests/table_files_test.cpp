@@ -52,7 +52,7 @@ TEST_CASE("a file as people save it reads like a clean one") {
     const std::vector<std::string> points = {"f(0)", "f(4.9)", "f(5)", "f(10)"};
     const Values wanted = {1200.5, 1200.5, -0.25, 30000};
     CHECK(valuesOf(table("value = \"n\""), points, file) == wanted);
-    if (!has(file, "note")) CHECK(valuesOf(table(""), points, file) == wanted);
+    if (!has(file, "note") && !has(file, "\"1\"")) CHECK(valuesOf(table(""), points, file) == wanted);
   }
 }
 

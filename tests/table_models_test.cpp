@@ -128,7 +128,7 @@ TEST_CASE("a fixed grid keeps its order on a straight table, and may step past t
     age a in [0, 10]
     population u(a) { mortality = m(t); initial = exp(-(a - 3)^2 * 4) }
     run { until = 1.03 })", "year,m\n0,0\n1.03,2.06\n");
-  const auto& total = series(study.run({.method = "rk4-characteristics", .cells = 400}), "u.total");
+  const Values total = series(study.run({.method = "rk4-characteristics", .cells = 400}), "u.total");
   CHECK(total.back() / total.front() == near(std::exp(-1.03 * 1.03), 1e-4));
 }
 

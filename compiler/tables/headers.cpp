@@ -57,11 +57,14 @@ Headers::Headers(const Sheet& sheet, const std::vector<ColumnChoice>& wanted, co
   }
   candidates_ = endOfCandidates(names);
   for (const std::string& name : names) {
-    // Of several rows with the name, the last that is no data; a title may have it too.
-    bool seen = false;
+    // A title may have the name too, so a later row counts, unless it is data or the same header once more.
+    const Row* seen = nullptr;
     for (std::size_t i = 0; i < candidates_; ++i) {
-      if (!holds(rows_[i], name) || (seen && isData(rows_[i]) && haveSameForm(rows_[i], rows_.back()))) continue;
-      seen = foundByName_ = true;
+      const Row& row = rows_[i];
+      const bool again = seen != nullptr && (row.cells == seen->cells || (isData(row) && haveSameForm(row, rows_.back())));
+      if (again || !holds(row, name)) continue;
+      seen = &row;
+      foundByName_ = true;
       count_ = std::max(count_, i + 1);
     }
   }
