@@ -44,7 +44,8 @@ std::vector<double> endsOf(ir::Interval range, Outside outside) {
   const double slack = outside == Outside::error ? 1.5e-15 : 0;
   const double last = std::min(range.hi, never);
   const double below = range.lo == 0 ? 10 * std::min(last, 1.0) : std::abs(range.lo);
-  return {range.lo - slack * below, std::nextafter(last + slack * std::abs(last), infinity)};
+  // The next double after 0 is denormal, and so would be flushed.
+  return {range.lo - slack * below, last == 0 ? 1 / never : std::nextafter(last + slack * std::abs(last), infinity)};
 }
 
 }  // namespace
