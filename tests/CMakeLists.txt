@@ -3,7 +3,7 @@ find_package(doctest REQUIRED)
 # Each NAME_test.cpp is one ctest test.
 file(GLOB suites CONFIGURE_DEPENDS *_test.cpp)
 file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
-add_executable(popc_tests ${suites} ${support})
+add_executable(popc_tests ${suites} ${support} ${PROJECT_SOURCE_DIR}/cli/table.cpp)
 target_link_libraries(popc_tests PRIVATE popc_runtime doctest::doctest nlohmann_json::nlohmann_json)
 target_compile_options(popc_tests PRIVATE -O0)
 target_compile_definitions(popc_tests PRIVATE POPC_ROOT="${PROJECT_SOURCE_DIR}" POPC_BINARY="$<TARGET_FILE:popc>")

@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 
+#include "cli/table.h"
 #include "tests/support/models.h"
 #include "tests/support/shell.h"
 
@@ -28,6 +29,12 @@ TEST_CASE_FIXTURE(WithModel, "JSON and CSV hold the same numbers, exactly") {
   const std::string csv = rk4("m.pop --cells 40 --until 1 --every 0.5 --set A=4").out;
   CHECK(csv.starts_with("t,u.total,u.births,P\n0,"));
   CHECK(std::stod(csv.substr(csv.rfind(',') + 1)) == result["series"]["P"][2].get<double>());
+}
+
+TEST_CASE("text in CSV is never a formula, and numbers stay numbers") {
+  CHECK(cli::commaSeparated({{"=1+1", "@x", "-2+3", "+A1", "a,\"b\"", "a;=b", "-1.5e-3", "-inf", ""}}) ==
+        "'=1+1,'@x,'-2+3,'+A1,\"a,\"\"b\"\"\",\"a;=b\",-1.5e-3,-inf,\n");
+  CHECK(cli::csvComment("in 'a,=b'\n=c") == "# in 'a, =b' =c\n");
 }
 
 TEST_CASE_FIXTURE(WithModel, "a grid that popc chooses is stated, and --dt fixes the cells") {

@@ -96,6 +96,14 @@ TEST_CASE_FIXTURE(Plotting, "text from a model stays text") {
   CHECK(query("r.svg", "//*[local-name()='title']") == "<b>&ÿ .pop");
 }
 
+TEST_CASE_FIXTURE(Plotting, "no file replaces a table") {
+  writeTableModel();
+  const std::string table = read("rates.csv");
+  CHECK(shell("popc t.pop -o rates.csv").exitCode == 2);
+  CHECK(shell("popc t.pop --density ./rates.csv").exitCode == 2);
+  CHECK(read("rates.csv") == table);
+}
+
 TEST_CASE_FIXTURE(Plotting, "an incomplete run is marked, and replaces no figure") {
   write("r.svg", "precious");
   write("nan.pop", "state X { initial = 0; rate = sqrt(1 - t) }\nrun { until = 2 }");

@@ -137,6 +137,18 @@ TEST_CASE_FIXTURE(AtPrompt, "a thousand changes do not grow its memory") {
   CHECK(terminal.memory() - settled < 1500);
 }
 
+TEST_CASE_FIXTURE(WithSteadyModel, "the REPL and --watch both follow a table that is saved") {
+  writeTableModel();
+  Terminal repl(*this, "repl t.pop");
+  Terminal watch(*this, "t.pop --watch");
+  repl.await("popc> ");
+  watch.await("waiting");
+  CHECK(repl.enter("X") == "6\n");
+  write("rates.csv", "place,year,rate\nnorth,0,4321\n");
+  CHECK(repl.enter("X").ends_with("\n8642\n"));
+  watch.await("8642");
+}
+
 TEST_CASE_FIXTURE(WithSteadyModel, "--watch runs again after each save, and outlives errors") {
   write("top.pop", "import \"m.pop\"\noutput mark = 111");
   Terminal terminal(*this, "top.pop --watch -o r.csv");

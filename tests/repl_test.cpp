@@ -17,7 +17,8 @@ struct Piped : WithSteadyModel {
   }
 
   /// Standard output must hold these numbers, one on each line, and nothing else. Returns standard error.
-  std::string expect(const std::string& input, const std::vector<double>& wanted, const std::string& arguments = "m.pop") const {
+  std::string expect(const std::string& input, const std::vector<double>& wanted,
+                     const std::string& arguments = "m.pop") const {
     const Outcome outcome = repl(input, arguments);
     INFO(input, "\n", outcome.out, outcome.err);
     CHECK(outcome.exitCode == 0);
@@ -31,14 +32,17 @@ struct Piped : WithSteadyModel {
     return outcome.err;
   }
 
-  json fresh(const std::string& arguments) const { return json::parse(shell("popc " + arguments + " --format json").out)["series"]; }
+  json fresh(const std::string& arguments) const {
+    return json::parse(shell("popc " + arguments + " --format json").out)["series"];
+  }
 };
 
 TEST_CASE_FIXTURE(Piped, "an expression gives its value at the end of the run") {
   const double meanAge = 2 - 4 / std::expm1(2);
-  CHECK(expect("P\nintegral(a * u) / P\nu(2)\nR\nt\nu.total + u.births\noutflow(u)\n2^10; start_size # two\n",
-               {total(2, 0.5), meanAge, 2 / std::exp(1), 6 / std::exp(1), 2, total(2, 0.5) + 2, 2 / std::exp(2), 1024, 6})
-            .empty());
+  CHECK(
+      expect("P\nintegral(a * u) / P\nu(2)\nR\nt\nu.total + u.births\noutflow(u)\n2^10; start_size # two\n",
+             {total(2, 0.5), meanAge, 2 / std::exp(1), 6 / std::exp(1), 2, total(2, 0.5) + 2, 2 / std::exp(2), 1024, 6})
+          .empty());
   CHECK(repl("1/3\n").out == "0.3333333333333333\n");
   // On the way to the end this one is not a number.
   expect("sqrt((t - 0.5) * (t - 1.5)) * u(1)\n", {std::sqrt(0.75) * 2 * std::exp(-0.5)});
@@ -63,7 +67,8 @@ TEST_CASE_FIXTURE(Piped, "the settings of one line are made together") {
 
 TEST_CASE_FIXTURE(Piped, "continuing equals one longer run, with its clock and events") {
   write("clock.pop", "state X { initial = 0; rate = cos(t) }\nevery 2 { X = X + 1 }\nrun { start = 1; until = 2 }");
-  expect(":continue 1.5\n:continue 2\nt\nX\n:save r.json\n:run 2\nt\n", {5.5, std::sin(5.5) - std::sin(1) + 2, 2}, "clock.pop");
+  expect(":continue 1.5\n:continue 2\nt\nX\n:save r.json\n:run 2\nt\n", {5.5, std::sin(5.5) - std::sin(1) + 2, 2},
+         "clock.pop");
   CHECK(json::parse(read("r.json"))["series"] == fresh("clock.pop --until 5.5"));
 }
 
@@ -88,12 +93,14 @@ let more = 1
 :run 5
 N
 share; more
-)", {2, 1 / 1.5, 2, 51}, "");
+)",
+                                 {2, 1 / 1.5, 2, 51}, "");
   CHECK(has(err, "waits"));
 }
 
 TEST_CASE_FIXTURE(Piped, "a declaration replaces the one that it matches, and :undo takes it back") {
-  expect("let mu = 0.25\nP\nmu = 1\nP\n:undo\nP\n:undo\nP\n", {total(2, 0.25), total(2, 1), total(2, 0.25), total(2, 0.5)});
+  expect("let mu = 0.25\nP\nmu = 1\nP\n:undo\nP\n:undo\nP\n",
+         {total(2, 0.25), total(2, 1), total(2, 0.25), total(2, 0.5)});
   expect("at 1 { R = 2 * R }\nat 1 { R = 3 * R }\nat 1.5 { R = 5 * R }\nR\n", {15 * 6 / std::exp(1)});
   expect(":run 7\nrun { start = 1 }\nR\nrun { until = 3 }\nt\n", {6 / std::exp(3), 3});
   expect("u.fertility = 0\nu.births\nR.rate = 1\nR\n", {0, 8});
@@ -151,7 +158,8 @@ TEST_CASE_FIXTURE(Piped, "a run that fails gives no value, and can be undone") {
 }
 
 TEST_CASE_FIXTURE(Piped, "a saved model reproduces the state, and keeps its comments") {
-  const std::string changes = "b = 1/3\noutput old = u(3)\n:method rk4-characteristics\nrun { cells = 40 }\n:continue 1\n";
+  const std::string changes =
+      "b = 1/3\noutput old = u(3)\n:method rk4-characteristics\nrun { cells = 40 }\n:continue 1\n";
   CHECK(repl(changes + ":save r.json\n:save \"a copy.pop\"\n:save r.csv\n").err.empty());
   CHECK(fresh("'a copy.pop'") == json::parse(read("r.json"))["series"]);
   CHECK(shell("popc 'a copy.pop'").out == read("r.csv"));
@@ -164,15 +172,34 @@ TEST_CASE_FIXTURE(Piped, "a saved model reproduces the state, and keeps its comm
 TEST_CASE_FIXTURE(Piped, "a model saved elsewhere finds its imports, and keeps a parameter set in one") {
   write("src/top.pop", "import \"../m.pop\"\noutput twice = 2 * P\nrun { until = 3 }");
   write("far/away/keep", "");
-  CHECK(has(repl(":save far/away/a.pop\nb = 4\n:save far/away/b.pop\n:save m.pop\n", "src/top.pop").err, "part of the model"));
+  CHECK(has(repl(":save far/away/a.pop\nb = 4\n:save far/away/b.pop\n:save m.pop\n", "src/top.pop").err,
+            "part of the model"));
   CHECK(read("m.pop") == text);
   CHECK(has(read("far/away/a.pop"), "import \"../../m.pop\""));
   CHECK(fresh("far/away/a.pop") == fresh("src/top.pop"));
   CHECK(fresh("far/away/b.pop") == fresh("src/top.pop --set b=4"));
 }
 
+TEST_CASE_FIXTURE(Piped, "a model saved elsewhere finds its tables") {
+  writeTableModel("data/");
+  std::string model = read("data/t.pop");
+  write("src/literal.pop", model);
+  write("src/named.pop", "param file = \"rates.csv\"\n" + model.replace(model.find("\"rates.csv\""), 11, "file"));
+  write("src/importing.pop", "import mortality\nimport \"literal.pop\"");
+  write("out/deep/keep", "");
+  for (const char* arguments : {"data/t.pop", "src/literal.pop --data-dir data", "src/named.pop --data-dir data",
+                                "src/importing.pop --data-dir data"}) {
+    INFO(arguments);
+    CHECK(expect("X\nplace = \"south\"\nX\nrate(1)\n:save out/deep/s.pop\n", {6, 10, 5}, arguments).empty());
+    CHECK(fresh("out/deep/s.pop")["X"].back().get<double>() == near(10, 1e-9));
+    std::filesystem::remove(path() / "out/deep/s.pop");
+  }
+  CHECK(has(expect("place = \"west\"\n:save data/rates.csv\nX\n", {6}, "data/t.pop"), "it is a table"));
+}
+
 TEST_CASE_FIXTURE(Piped, "the commands of popc take the model as it stands") {
-  const Outcome outcome = repl("b = 7\nu.mortality = 2 * mu\n:check\n:method rk2-characteristics\n:converge --levels 2 -o c.json\n:params\n");
+  const Outcome outcome = repl(
+      "b = 7\nu.mortality = 2 * mu\n:check\n:method rk2-characteristics\n:converge --levels 2 -o c.json\n:params\n");
   CHECK(has(outcome.out, "b = 7\n"));
   CHECK(has(outcome.out, "2 * mu"));
   CHECK(has(outcome.out, "7 (set)"));

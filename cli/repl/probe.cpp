@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "cli/console.h"
-#include "cli/load.h"
 #include "compiler/ir/interpreter.h"
 #include "compiler/ir/traverse.h"
 #include "runtime/results/profile.h"
@@ -116,7 +115,7 @@ Result Probe::rerun(const RunOptions& options) {
 double Probe::value(Session& session) {
   const Model& model = compiled_->model;
   if (!value_.dependsOn(ir::on::time | ir::on::solution)) {
-    return ir::evaluate(value_, makeProblem(model, optionsWithAnyLength(session.state().request, model)).frame);
+    return ir::evaluate(value_, problemOfAnyLength(model, session.state().request).frame);
   }
   if (const auto values = fromRows(session, *session.finishedResult()); !values.empty()) return values.back();
   Result result = rerun(session.options());
@@ -145,7 +144,7 @@ Density Probe::profile(Session& session) {
   const bool needsRun =
       value_.dependsOn(ir::on::time | ir::on::solution) || (session.hasPopulation() && session.hasEnd());
   const auto result = needsRun ? session.finishedResult() : std::make_shared<Result>();
-  return profileOf(makeProblem(model, optionsWithAnyLength(session.state().request, model)), *result, *axis_, value_);
+  return profileOf(problemOfAnyLength(model, session.state().request), *result, *axis_, value_);
 }
 
 }  // namespace popc::cli::repl

@@ -28,6 +28,7 @@ class Reader {
   void discard() { input_.clear(); }
 
   void take(const std::string& bytes) {
+    reportFailures([&] { bench_.session.refresh(); });
     std::string line = typedSource(bytes)->text;
     if (line.ends_with('\n')) line.pop_back();
     const std::size_t indent = line.find_first_not_of(" \t");

@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 
 #include "cli/console.h"
+#include "cli/editing/saved_model.h"
 #include "cli/output.h"
 #include "cli/plot/run_figure.h"
 #include "cli/plot/run_page.h"
-#include "cli/repl/saved_model.h"
 #include "cli/result_text.h"
 
 namespace popc::cli::repl {
@@ -25,7 +25,7 @@ void saveModel(Workbench& bench, const std::string& name) {
   }
   if (request.source->text.empty()) throw Failure({Code::emptyModel, {}, "there is no model to save yet", ""});
   if (!ownFile) checkWritable(name, session.model(), request);
-  const std::string text = savedModel(session, name);
+  const std::string text = savedModel(session.model(), request, name);
   writeFile(name, text, true);
   if (ownFile) bench.onDisk = makeSource(name, text);
   if (request.options.boundary || request.options.quadrature || request.options.survival) {

@@ -5,16 +5,13 @@
 #include <algorithm>
 
 #include "cli/console.h"
-#include "cli/load.h"
+#include "cli/editing/run_fields.h"
+#include "runtime/parameters.h"
 
 namespace popc::cli::repl {
 namespace {
 
 constexpr std::size_t mostUndos = 100;
-
-Problem problemOf(const Model& model, const Request& request) {
-  return makeProblem(model, optionsWithAnyLength(request, model));
-}
 
 }  // namespace
 
@@ -42,16 +39,22 @@ void Session::requireRunnable() const {
   if (!hasEnd()) throw Failure({Code::badOption, {}, "nothing says how long to run", "type :run 20, for example"});
 }
 
-Problem Session::problem() const { return problemOf(model(), state_.request); }
+Problem Session::problem() const { return problemOfAnyLength(model(), state_.request); }
 
 void Session::adopt(State next) {
   const bool sameText = compiled_ && next.request.source == state_.request.source;
   auto compiled = sameText ? compiled_ : std::make_shared<Compiled>(next.request);
-  problemOf(compiled->model, next.request);
+  problemOfAnyLength(compiled->model, next.request);
   compiled->simulation.method(next.request.options);
   const RunOptions& wanted = next.request.options;
   const bool sameRun =
       sameText && wanted.parameters == options().parameters && runFields(wanted) == runFields(options());
+  Watch files;
+  for (const auto& file : compiled->model.files) {
+    if (file != compiled->model.files.back()) files.add(file->source->name);
+  }
+  for (const auto& file : dataFiles(compiled->model, wanted.parameters)) files.add(file);
+  files_ = std::move(files);
   if (!sameRun) result_.reset();
   compiled_ = std::move(compiled);
   state_ = std::move(next);
@@ -63,6 +66,16 @@ void Session::change(State next) {
   ++changes_;
   earlier_.push_back(std::move(old));
   if (earlier_.size() > mostUndos) earlier_.pop_front();
+}
+
+void Session::refresh() {
+  if (!files_.changed()) return;
+  files_ = files_.renewed();
+  result_.reset();
+  note("an import or a table has changed, and is read again");
+  State next = state_;
+  next.request.source = std::make_shared<Source>(*state_.request.source);
+  adopt(std::move(next));
 }
 
 bool Session::undo() {

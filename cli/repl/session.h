@@ -2,7 +2,9 @@
 
 #include <deque>
 
+#include "cli/editing/draft.h"
 #include "cli/repl/state.h"
+#include "cli/watch.h"
 #include "runtime/simulation.h"
 
 namespace popc::cli::repl {
@@ -33,7 +35,6 @@ class Session {
   bool hasEnd() const { return options().until || model().run.until; }
   /// Throws Failure, saying what to do, unless both of the above hold.
   void requireRunnable() const;
-  /// The settled parameters and options; if nothing says how long to run, for some length.
   Problem problem() const;
 
   void change(State next);
@@ -41,6 +42,9 @@ class Session {
   std::size_t changes() const { return changes_; }
   /// False if there is nothing to undo.
   bool undo();
+
+  /// Follows a change of an import or a table on disk, so that no two answers come from different versions of it.
+  void refresh();
 
   /// Runs if the state has changed since the last run or if that was interrupted, and reports its diagnostics.
   std::shared_ptr<const Result> result();
@@ -56,6 +60,7 @@ class Session {
   std::size_t changes_ = 0;
   std::shared_ptr<Compiled> compiled_;
   std::shared_ptr<const Result> result_;
+  Watch files_;
   Diagnostics warnings_;  ///< of the last run, which the next does not repeat
 };
 

@@ -3,32 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <set>
 #include <utility>
 
-#include "cli/load.h"
+#include "cli/editing/draft.h"
+#include "cli/editing/run_fields.h"
 
 namespace popc::cli::repl {
 namespace {
-
-using Number = std::optional<double> RunOptions::*;
-
-constexpr std::array<std::pair<const char*, Number>, 6> numberFields{{{"start", &RunOptions::start},
-                                                                      {"until", &RunOptions::until},
-                                                                      {"every", &RunOptions::every},
-                                                                      {"tol", &RunOptions::tol},
-                                                                      {"cells", &RunOptions::cells},
-                                                                      {"dt", &RunOptions::dt}}};
-
-void clearOption(RunOptions& options, const std::string& field) {
-  if (field == "method") options.method.reset();
-  // A grid among the options hides all of the model's.
-  if (field == "cells" || field == "dt") options.cells = options.dt = std::nullopt;
-  for (const auto& [name, number] : numberFields) {
-    if (field == name) (options.*number).reset();
-  }
-}
 
 ast::Declaration parsed(const std::string& declaration) {
   return ModelText(typedSource(declaration)).declarations().front();
@@ -89,20 +71,6 @@ std::vector<std::string> stillTyped(const ModelText& current, const ModelText& o
 
 }  // namespace
 
-Draft::Draft(const Request& request) {
-  try {
-    model = loadModel(request);
-  } catch (const Failure& failure) {
-    if (failure.diagnostics().front().code != Code::emptyModel) throw;
-    placeholder = "no_population_yet";
-    Request padded = request;
-    padded.source =
-        std::make_shared<Source>(Source{request.source->name, fmt::format("{}\nstate {} {{ initial = 0; rate = 0 }}\n",
-                                                                          request.source->text, placeholder)});
-    model = loadModel(padded);
-  }
-}
-
 std::string unusedName(const Model& model, std::string wanted) {
   std::set<std::string> taken;
   for (const auto& file : model.files) {
@@ -110,15 +78,6 @@ std::string unusedName(const Model& model, std::string wanted) {
   }
   while (taken.contains(wanted)) wanted += '_';
   return wanted;
-}
-
-std::vector<std::pair<std::string, std::string>> runFields(const RunOptions& options) {
-  std::vector<std::pair<std::string, std::string>> fields;
-  for (const auto& [name, number] : numberFields) {
-    if (options.*number) fields.emplace_back(name, fmt::format("{}", *(options.*number)));
-  }
-  if (options.method) fields.emplace_back("method", fmt::format("\"{}\"", *options.method));
-  return fields;
 }
 
 std::vector<std::string> declare(State& state, const std::vector<std::string>& declarations, Diagnostics& unknown) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/repl/model_text.h"
+#include "cli/editing/model_text.h"
 #include "cli/request.h"
 
 namespace popc::cli::repl {
@@ -13,19 +13,8 @@ struct State {
   std::vector<std::string> waiting;
 };
 
-/// Compiles a text that need have no population yet: a state then stands in for one, and `placeholder` is its name.
-struct Draft {
-  explicit Draft(const Request& request);
-
-  Model model;
-  std::string placeholder;
-};
-
 /// `wanted`, lengthened until it is a name that none of the model's files declares.
 std::string unusedName(const Model& model, std::string wanted);
-
-/// The options that a `run` block can hold too, by their field, each as the block would write it.
-std::vector<std::pair<std::string, std::string>> runFields(const RunOptions& options);
 
 /// Adds declarations, or replaces those of the same key, together with the waiting ones that then can join. A
 /// declaration ends any setting of the same parameter or option. Returns what happened to each, in words. Throws

@@ -30,6 +30,16 @@ run { until = 2 }
 
   WithSteadyModel() { write("m.pop", text); }
 
+  /// t.pop, in which X grows at the rate that rates.csv gives for `place`.
+  void writeTableModel(const std::string& folder = "") const {
+    write(folder + "rates.csv", "place,year,rate\nnorth,0,3\nsouth,0,5\n");
+    write(folder + "t.pop", R"(param place = "north"
+table rate(year) = "rates.csv" { where "place" = place; outside = hold }
+state X { initial = 0; rate = rate(t) }
+run { until = 2 }
+)");
+  }
+
   static double total(double b, double mu) { return b * (1 - std::exp(-4 * mu)) / mu; }
 };
 

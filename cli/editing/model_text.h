@@ -5,7 +5,7 @@
 #include "compiler/syntax/ast.h"
 #include "compiler/syntax/outline.h"
 
-namespace popc::cli::repl {
+namespace popc::cli {
 
 constexpr const char* runKey = "run { }";
 
@@ -57,4 +57,4 @@ class ModelText {
 /// The source of what is typed at the prompt.
 SourcePointer typedSource(const std::string& text);
 
-}  // namespace popc::cli::repl
+}  // namespace popc::cli

@@ -1,4 +1,4 @@
-#include "cli/repl/model_text.h"
+#include "cli/editing/model_text.h"
 
 #include <fmt/format.h>
 
@@ -8,7 +8,7 @@
 #include "compiler/syntax/parse.h"
 #include "compiler/syntax/print.h"
 
-namespace popc::cli::repl {
+namespace popc::cli {
 
 using Kind = ast::Declaration::Kind;
 
@@ -132,4 +132,4 @@ void ModelText::removeField(const std::string& key, const std::string& name) {
   apply({{{syntax::extentOf(old->name.span).from, end}, ""}});
 }
 
-}  // namespace popc::cli::repl
+}  // namespace popc::cli

@@ -1,13 +1,15 @@
-#include "cli/repl/saved_model.h"
+#include "cli/editing/saved_model.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "cli/load.h"
+#include "cli/editing/draft.h"
+#include "cli/editing/model_text.h"
+#include "cli/editing/run_fields.h"
 #include "runtime/parameters.h"
 
-namespace popc::cli::repl {
+namespace popc::cli {
 namespace {
 
 namespace fs = std::filesystem;
@@ -26,15 +28,19 @@ std::string inQuotes(const std::string& text) { return '"' + text + '"'; }
 
 class Writer {
  public:
-  Writer(const Session& session, const fs::path& target, Imports imports)
-      : session_(session), problem_(session.problem()), target_(target), imports_(imports) {
-    for (const auto& [name, value] : session.options().parameters) {
+  Writer(const Model& model, const Request& request, const fs::path& target, Imports imports)
+      : model_(model),
+        request_(request),
+        problem_(problemOfAnyLength(model, request)),
+        target_(target),
+        imports_(imports) {
+    for (const auto& [name, value] : request.options.parameters) {
       values_[name] = problem_.texts.contains(name) ? inQuotes(value) : fmt::format("{}", *parseNumber(value));
     }
-    for (const auto& file : session.model().files) {
-      const bool own = file == session.model().files.back();
+    for (const auto& file : model.files) {
+      const bool own = file == model.files.back();
       if (own || (imports == Imports::writtenOut && isImportedByName(*file))) {
-        files_.emplace_back(own ? session.state().request.source : file->source);
+        files_.emplace_back(own && request.source ? request.source : file->source);
       }
     }
     for (const ModelText& file : files_) {
@@ -51,7 +57,7 @@ class Writer {
     for (const ModelText& file : files_) {
       if (files_.size() > 1 && file.find(runKey) != nullptr) saved.declare(file.textOf(runKey));
     }
-    const RunOptions& options = session_.options();
+    const RunOptions& options = request_.options;
     if (options.cells || options.dt) {
       for (const char* name : {"cells", "dt"}) saved.removeField(runKey, name);
     }
@@ -61,7 +67,7 @@ class Writer {
 
  private:
   bool isImportedByName(const ast::File& imported) const {
-    return std::ranges::any_of(session_.model().files, [&](const auto& file) {
+    return std::ranges::any_of(model_.files, [&](const auto& file) {
       return std::ranges::any_of(file->declarations, [&](const ast::Declaration& declaration) {
         return declaration.kind == Kind::importFile &&
                sameFile(folderOf(file->source->name) / declaration.name.text, imported.source->name);
@@ -71,7 +77,7 @@ class Writer {
 
   /// How the saved model names the file that `file` calls `name`: relative to itself, if they have a folder in common.
   std::string relocated(const std::string& name, const ModelText& file) const {
-    std::vector<fs::path> folders = session_.state().request.dataFolders;
+    std::vector<fs::path> folders = request_.dataFolders;
     folders.insert(folders.begin(), folderOf(file.source()->name));
     std::error_code ignored;
     const auto home =
@@ -106,7 +112,8 @@ class Writer {
     return edited(file.source()->text, edits);
   }
 
-  const Session& session_;
+  const Model& model_;
+  const Request& request_;
   Problem problem_;
   fs::path target_;
   Imports imports_;
@@ -115,11 +122,11 @@ class Writer {
 };
 
 /// Whether the text compiles on its own to the same parameters, tables and grid.
-bool reproduces(const SourcePointer& text, const Session& session) {
-  const Request request{.source = text};
-  const Draft draft(request);
-  const Problem saved = makeProblem(draft.model, optionsWithAnyLength(request, draft.model));
-  const Problem current = session.problem();
+bool reproduces(const SourcePointer& text, const Model& model, const Request& request) {
+  const Request alone{.source = text};
+  const Draft draft(alone);
+  const Problem saved = problemOfAnyLength(draft.model, alone);
+  const Problem current = problemOfAnyLength(model, request);
   const auto files = dataFiles(draft.model, {});
   const auto sameValue = [&](const Parameter& parameter) {
     if (parameter.hidden) return true;
@@ -133,20 +140,19 @@ bool reproduces(const SourcePointer& text, const Session& session) {
       return twin.name == parameter.name && !twin.hidden && saved.frame[twin.leaf] == current.frame[parameter.leaf];
     });
   };
-  return std::ranges::all_of(session.model().parameters, sameValue) && saved.cells == current.cells &&
-         saved.dt == current.dt &&
-         std::ranges::is_permutation(files, dataFiles(session.model(), session.options().parameters), sameFile);
+  return std::ranges::all_of(model.parameters, sameValue) && saved.cells == current.cells && saved.dt == current.dt &&
+         std::ranges::is_permutation(files, dataFiles(model, request.options.parameters), sameFile);
 }
 
 }  // namespace
 
-std::string savedModel(const Session& session, const fs::path& target) {
+std::string savedModel(const Model& model, const Request& request, const fs::path& target) {
   // A model cannot change a parameter of a file that it imports; then it needs that file's text as its own.
   std::string cause = "it would not have the same parameters and tables";
   for (const Imports imports : {Imports::kept, Imports::writtenOut}) {
     try {
-      const SourcePointer text = Writer(session, target, imports).text();
-      if (reproduces(text, session)) return text->text;
+      const SourcePointer text = Writer(model, request, target, imports).text();
+      if (reproduces(text, model, request)) return text->text;
     } catch (const Failure& failure) {
       cause = failure.what();
     }
@@ -157,4 +163,4 @@ std::string savedModel(const Session& session, const fs::path& target) {
                  "a parameter of an imported file is set, or one of its tables needs --data-dir; change that file"});
 }
 
-}  // namespace popc::cli::repl
+}  // namespace popc::cli
