@@ -12,6 +12,7 @@ void addModelOptions(Options& options, Request& request, Options::Need need) {
   options.addNumber("--dt", "K", run.dt, "For the other methods: the time step");
   options.addChoice("--boundary", run.boundary, {"implicit", "explicit"}, "How the birth law is solved");
   options.addChoice("--quadrature", run.quadrature, {"simpson", "trapezoid"}, "The rule for integrals");
+  options.addChoice("--survival", run.survival, {"exact", "trapezoid"}, "For survival-factored: how survival is found");
   options.addNumber("--start", "T", run.start, "The first time");
   options.addNumber("--until", "T", run.until, "The last time");
   options.addNumber("--every", "D", run.every, "The time between rows");

@@ -16,16 +16,43 @@
 namespace popc {
 namespace {
 
-Result attempt(Solver& solver, const Problem& problem) {
+Failure refusal(const Method& method, const Obstacle& obstacle, const std::vector<std::string>& others) {
+  return Failure({Code::methodDoesNotFit, obstacle.span,
+                  fmt::format("{} cannot take this model: {}", method.name, obstacle.reason),
+                  "use " + listInWords(others, "or")});
+}
+
+/// The options of `auto` and of fixed grids may stand together, but a form of a method that does not exist may not.
+void checkVariants(const Method& method, const Problem& problem) {
+  const auto check = [&](bool given, bool Variants::* variant, std::string_view option) {
+    if (!given || !method.fixedGrid || method.variants.*variant) return;
+    std::vector<std::string> others;
+    for (const Method& other : methods()) {
+      if (other.variants.*variant) others.push_back(other.name);
+    }
+    throw Failure({Code::badOption,
+                   {},
+                   fmt::format("{} has no variant that {} could choose", method.name, option),
+                   fmt::format("{} applies to {}", option, listInWords(others))});
+  };
+  check(problem.boundary.has_value(), &Variants::boundary, "--boundary");
+  check(problem.quadrature.has_value(), &Variants::quadrature, "--quadrature");
+  check(problem.survival.has_value(), &Variants::survival, "--survival");
+}
+
+Result attempt(const Method& method, Solver& solver, const Problem& problem, bool inspect) {
   const FlushDenormals flushing;
   Result result;
   try {
     solver.solve(problem, result);
   } catch (const Failure& failure) {
-    if (blame(failure.diagnostics().front().code) != Blame::computation) throw;
-    result.failure = failure.diagnostics().front();
+    const Diagnostic& fault = failure.diagnostics().front();
+    if (fault.code == Code::methodDoesNotFit)
+      throw refusal(method, {fault.message, fault.span}, methodsForEveryModel());
+    if (blame(fault.code) != Blame::computation) throw;
+    result.failure = fault;
   }
-  if (const auto unresolved = result.grid ? findUnresolved(problem, *result.grid) : std::nullopt) {
+  if (const auto unresolved = inspect && result.grid ? findUnresolved(problem, *result.grid) : std::nullopt) {
     result.warnings.push_back(*unresolved);
   }
   return result;
@@ -64,12 +91,8 @@ const Method& Simulation::method(const RunOptions& options) const {
 }
 
 Solver& Simulation::solverFor(const Method& method, const Problem& problem) {
-  if (const auto obstacle = method.obstacle(problem)) {
-    const auto others = methodsThatFit(problem);
-    throw Failure({Code::methodDoesNotFit, obstacle->span,
-                   fmt::format("{} cannot take this model: {}", method.name, obstacle->reason),
-                   others.empty() ? "no method of this version can" : "use " + listInWords(others, "or")});
-  }
+  if (const auto obstacle = method.obstacle(problem)) throw refusal(method, *obstacle, methodsThatFit(problem));
+  checkVariants(method, problem);
   auto& solver = solvers_[method.name];
   if (!solver) solver = method.makeSolver(model_);
   return *solver;
@@ -83,13 +106,14 @@ Result Simulation::run(const RunOptions& options) {
   problem.frame[model_.lastTime] = problem.until;
   Solver& solver = solverFor(chosen, problem);
 
-  Result result = attempt(solver, problem);
+  Result result = attempt(chosen, solver, problem, options.inspect);
   while (wantsFinerGrid(problem, result)) {
     problem.refinement *= 4;
-    result = attempt(solver, problem);
+    result = attempt(chosen, solver, problem, options.inspect);
   }
 
-  if (chosen.fixedGrid && result.complete()) {
+  if (options.inspect && chosen.fixedGrid && result.complete() &&
+      std::ranges::count(result.warnings, Code::notSmooth, &Diagnostic::code) == 0) {
     if (const auto roughness = findRoughness(problem, chosen, inspector())) result.warnings.push_back(*roughness);
   }
   result.method = chosen.name;
@@ -114,6 +138,8 @@ Diagnostics Simulation::check(const RunOptions& options) {
   tidy(warnings);
   return warnings;
 }
+
+void Simulation::requireFit(const RunOptions& options) { solverFor(method(options), makeProblem(model_, options)); }
 
 std::string Simulation::show(const RunOptions& options, jit::Stage stage) {
   const Problem problem = makeProblem(model_, options);

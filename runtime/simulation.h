@@ -21,6 +21,9 @@ class Simulation {
   /// The warnings about the model that need no run. Throws Failure if it cannot even start.
   Diagnostics check(const RunOptions& options);
 
+  /// Throws Failure, with the reason, if the method cannot take the model.
+  void requireFit(const RunOptions& options);
+
   /// The kernels that run() would use.
   std::string show(const RunOptions& options, jit::Stage stage);
 

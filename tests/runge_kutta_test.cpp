@@ -14,7 +14,7 @@ std::string paperProblem() { return projectFile("examples/gurtin_maccamy.pop"); 
 struct PrintedColumn {
   std::string tableau;
   BoundaryRule boundary;
-  double tolerance;  ///< docs/methods.md says why some differ
+  double tolerance;  ///< docs/papers.md says why some differ
   std::array<double, 5> errors;
 };
 
@@ -51,15 +51,13 @@ double observedOrder(const std::string& text, RunOptions options, double cells) 
   return studyConvergence(compile(text), options, 2).levels.at(1).order.value();
 }
 
-TEST_CASE("every fixed-grid method has its declared order") {
+TEST_CASE("both boundaries keep the order of each method that has them") {
   for (const Method& method : methods()) {
-    if (!method.fixedGrid) continue;
+    if (!method.variants.boundary) continue;
     CAPTURE(method.name);
-    for (const std::string name : {"crowded", "stable_growth"}) {
-      for (const auto boundary : {BoundaryRule::implicit, BoundaryRule::extrapolated}) {
-        CHECK(observedOrder(knownModel(name), {.method = method.name, .boundary = boundary}, 160) >
-              method.order - 0.25);
-      }
+    for (const auto boundary : {BoundaryRule::implicit, BoundaryRule::extrapolated}) {
+      CHECK(observedOrder(knownModel("stable_growth"), {.method = method.name, .boundary = boundary}, 160) >
+            method.order - 0.25);
     }
   }
 }

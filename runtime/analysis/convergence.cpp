@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "runtime/numerics/polyline.h"
 #include "runtime/simulation.h"
 
 namespace popc {
@@ -16,6 +17,33 @@ void refine(RunOptions& options, const Result& last) {
   if (options.tol) *options.tol /= 10;
   if (options.cells) *options.cells *= 2;
   if (options.dt && last.grid) options.dt = last.grid->dt / 2;
+}
+
+/// At the coarser nodes, as far as the finer ones reach.
+std::optional<double> densityChange(const Result& coarse, const Result& fine) {
+  std::optional<double> largest;
+  for (std::size_t i = 0; i < std::min(coarse.densities.size(), fine.densities.size()); ++i) {
+    const Density& density = coarse.densities[i];
+    const Polyline finer{fine.densities[i].x, fine.densities[i].values.data()};
+    for (std::size_t j = 0; j < density.x.size() && !finer.x.empty(); ++j) {
+      if (density.x[j] < finer.x.front() || density.x[j] > finer.x.back()) continue;
+      largest = std::max(largest.value_or(0), std::abs(density.values[j] - finer.at(density.x[j])));
+    }
+  }
+  return largest;
+}
+
+std::optional<double> orderBetween(double coarse, double fine) {
+  const double order = std::log2(coarse / fine);
+  return std::isfinite(order) ? std::optional(order) : std::nullopt;
+}
+
+/// Between nodes that do not coincide, the straight line is of order 2 and would hide a higher one.
+bool sharesNodes(const Result& coarse, const Result& fine) {
+  if (coarse.densities.empty() || fine.densities.empty() || coarse.densities[0].x.size() < 2) return false;
+  const double second = coarse.densities[0].x[1];
+  return std::ranges::any_of(fine.densities[0].x,
+                             [&](double x) { return std::abs(x - second) <= 1e-12 * std::abs(x); });
 }
 
 }  // namespace
@@ -48,6 +76,7 @@ Convergence studyConvergence(const Model& model, RunOptions options, int levels)
       study.levels.push_back(level);
     } else if (previous) {
       pending.error = largestDifference(*previous, result).size;
+      if (method.fixedGrid && sharesNodes(*previous, result)) pending.densityChange = densityChange(*previous, result);
       study.levels.push_back(pending);
     }
     pending = level;
@@ -55,8 +84,10 @@ Convergence studyConvergence(const Model& model, RunOptions options, int levels)
     previous = std::move(result);
   }
   for (std::size_t i = 1; method.fixedGrid && i < study.levels.size(); ++i) {
-    const double order = std::log2(study.levels[i - 1].error / study.levels[i].error);
-    if (std::isfinite(order)) study.levels[i].order = order;
+    const Convergence::Level& coarse = study.levels[i - 1];
+    Convergence::Level& fine = study.levels[i];
+    fine.order = orderBetween(coarse.error, fine.error);
+    fine.densityOrder = orderBetween(coarse.densityChange.value_or(0), fine.densityChange.value_or(0));
   }
   return study;
 }

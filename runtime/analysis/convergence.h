@@ -12,6 +12,9 @@ struct Convergence {
     double error = 0;
     std::optional<double> order;
     double seconds = 0;
+    /// Without an exact solution: the largest change of a final density at the next level, and its order.
+    std::optional<double> densityChange;
+    std::optional<double> densityOrder;
   };
 
   std::string method;

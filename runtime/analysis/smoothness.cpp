@@ -33,7 +33,8 @@ std::vector<Variable> variablesOf(const Problem& problem, const GridUsed& grid) 
   for (std::size_t a = 0; a < model.axes.size(); ++a) {
     auto [lo, hi] = problem.ranges[a];
     const double cellWidth = (hi - lo) / static_cast<double>(grid.cells);
-    const double spacing = model.axes[a].isAge ? grid.dt : (std::isinf(hi) ? 0 : cellWidth);
+    double spacing = std::isinf(hi) ? 0 : cellWidth;
+    if (model.axes[a].isAge && (a > 0 || std::isinf(hi))) spacing = grid.dt;
     if (std::isinf(hi)) hi = std::max(lo + problem.until - problem.start, AxisFeatures(problem, a).beyondBreaks());
     all.push_back({model.axes[a].name, model.axes[a].position, {lo, hi}, spacing});
   }
@@ -105,7 +106,7 @@ std::optional<Cause> findIncompatibility(const Problem& problem, int order, Eval
 }  // namespace
 
 std::optional<Diagnostic> findRoughness(const Problem& problem, const Method& method, Evaluator& evaluator) {
-  auto cause = findUnbounded(problem);
+  auto cause = method.factorsSurvival ? std::nullopt : findUnbounded(problem);
   if (!cause) cause = findBreak(problem);
   if (!cause) cause = findIncompatibility(problem, method.order, evaluator);
   if (!cause) return std::nullopt;

@@ -64,6 +64,25 @@ Diagnostic coarseGridWarning(const Population& population, double time, double s
           "the result is rough there; give more --cells, or use --method auto"};
 }
 
+void warnOnce(Result& result, Diagnostic warning) {
+  if (std::ranges::count(result.warnings, warning.code, &Diagnostic::code) == 0) {
+    result.warnings.push_back(std::move(warning));
+  }
+}
+
+void noteStrain(Result& result, const Population& population, double strained, const ir::Frame& frame, double time,
+                double step) {
+  if (!(std::abs(strained) > notableShare * std::abs(frame[population.total]))) return;
+  warnOnce(result, coarseGridWarning(population, time, step));
+}
+
+Diagnostic noConvergence(const Model& model, std::string_view what, double time) {
+  return {Code::noConvergence,
+          {model.file().source},
+          fmt::format("the iteration for {} does not converge at t = {:g}", what, time),
+          "the step is too long for the feedback in the model; give more --cells or a smaller --dt"};
+}
+
 Diagnostic stepTooLarge(const Formula& rate, double size, double time, double step) {
   return {Code::stepTooLarge, rate.span,
           fmt::format("{} acts at a rate of {:g} at t = {:g}, too fast for steps of {:g}", rate.role, size, time, step),
@@ -80,6 +99,12 @@ std::vector<double> quadratureWeights(QuadratureRule rule, std::size_t cells, do
   while (first < cells) {
     if (rule == QuadratureRule::trapezoid) {
       addPanel({1, 1}, 2);
+    } else if (rule == QuadratureRule::leftRectangle) {
+      addPanel({1, 0}, 1);
+    } else if (rule == QuadratureRule::rightRectangle || (rule == QuadratureRule::midpoint && cells - first == 1)) {
+      addPanel({0, 1}, 1);
+    } else if (rule == QuadratureRule::midpoint) {
+      addPanel({0, 2, 0}, 1);
     } else if (cells - first == 3) {
       addPanel({3, 9, 9, 3}, 8);
     } else {
@@ -87,6 +112,13 @@ std::vector<double> quadratureWeights(QuadratureRule rule, std::size_t cells, do
     }
   }
   return weights;
+}
+
+void trapezoidWeights(std::span<const double> positions, double* weights) {
+  const std::size_t last = positions.size() - 1;
+  weights[0] = (positions[1] - positions[0]) / 2;
+  for (std::size_t j = 1; j < last; ++j) weights[j] = (positions[j + 1] - positions[j - 1]) / 2;
+  weights[last] = (positions[last] - positions[last - 1]) / 2;
 }
 
 }  // namespace popc

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "runtime/problem.h"
@@ -21,11 +22,27 @@ void checkGridSize(const Problem& problem, double cells, double dt);
 /// For a step in which many individuals had a mortality above one per step.
 Diagnostic coarseGridWarning(const Population& population, double time, double step);
 
+/// Adds the warning, unless the result has one of its kind.
+void warnOnce(Result& result, Diagnostic warning);
+
+/// If more than this share of a population has a mortality above one per step, the grid is too coarse.
+inline constexpr double notableShare = 1e-3;
+
+/// Adds that warning, once in a run, if the `strained` individuals are a notable share of their population.
+void noteStrain(Result& result, const Population& population, double strained, const ir::Frame& frame, double time,
+                double step);
+
+/// For an iteration that does not settle. `what` is its subject.
+Diagnostic noConvergence(const Model& model, std::string_view what, double time);
+
 /// For a rate that an explicit step cannot follow.
 Diagnostic stepTooLarge(const Formula& rate, double size, double time, double step);
 
 /// The weights of `cells + 1` equally spaced nodes. With an odd number of cells, Simpson's rule ends with the
-/// three-eighths rule.
+/// three-eighths rule, and the midpoint rule, whose panels are two cells, with a rectangle.
 std::vector<double> quadratureWeights(QuadratureRule rule, std::size_t cells, double width);
+
+/// For nodes at any positions, in order.
+void trapezoidWeights(std::span<const double> positions, double* weights);
 
 }  // namespace popc

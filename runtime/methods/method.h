@@ -25,6 +25,9 @@ struct Obstacle {
   Span span;
 };
 
+/// What the methods without obstacles take.
+inline constexpr const char* everyModel = "every model";
+
 /// The options that choose between forms of a method.
 struct Variants {
   bool boundary = false;
@@ -39,6 +42,7 @@ struct Method {
   std::string takes;
   std::string source;
   Variants variants;
+  bool factorsSurvival = false;  ///< so that an unbounded mortality is no obstacle to its order
   std::function<std::optional<Obstacle>(const Problem&)> obstacle;
   std::function<std::unique_ptr<Solver>(const Model&)> makeSolver;
 };

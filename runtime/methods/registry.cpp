@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "compiler/diagnostics/text.h"
 #include "runtime/methods/auto/auto.h"
+#include "runtime/methods/families.h"
 #include "runtime/methods/runge_kutta/runge_kutta.h"
 
 namespace popc {
@@ -11,7 +14,11 @@ namespace popc {
 const std::vector<Method>& methods() {
   static const std::vector<Method> all = [] {
     std::vector<Method> list{autoMethod()};
-    for (Method& method : rungeKuttaMethods()) list.push_back(std::move(method));
+    for (const auto family :
+         {rungeKuttaMethods, firstOrderMethods, secondOrderMethods, differenceMethods, tvdMethods,
+          survivalFactoredMethods, renewalMethods, profileMethods, naturalGridMethods, movingNodeMethods, ebtMethods}) {
+      std::ranges::move(family(), std::back_inserter(list));
+    }
     return list;
   }();
   return all;
@@ -27,6 +34,14 @@ const Method& findMethod(const std::string& name, const Span& writtenAt) {
   }
   throw Failure({writtenAt.source ? Code::badValue : Code::badOption, writtenAt,
                  fmt::format("there is no method '{}'", name), suggest(name, names, hint)});
+}
+
+std::vector<std::string> methodsForEveryModel() {
+  std::vector<std::string> names;
+  for (const Method& method : methods()) {
+    if (method.takes == everyModel) names.push_back(method.name);
+  }
+  return names;
 }
 
 std::vector<std::string> methodsThatFit(const Problem& problem) {

@@ -11,5 +11,6 @@ const std::vector<Method>& methods();
 const Method& findMethod(const std::string& name, const Span& writtenAt = {});
 
 std::vector<std::string> methodsThatFit(const Problem& problem);
+std::vector<std::string> methodsForEveryModel();
 
 }  // namespace popc

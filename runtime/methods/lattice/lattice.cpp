@@ -1,12 +1,12 @@
 #include "runtime/methods/lattice/lattice.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "compiler/ir/scan.h"
 #include "runtime/axis_features.h"
-#include "runtime/faults.h"
+#include "runtime/methods/axis_extent.h"
 #include "runtime/methods/fixed_grid.h"
+#include "runtime/methods/requirements.h"
 
 namespace popc::lattice {
 namespace {
@@ -17,20 +17,11 @@ constexpr std::size_t slack = 512;
 
 std::optional<Obstacle> obstacle(const Problem& problem) {
   const Model& model = *problem.model;
-  if (!model.states.empty()) return Obstacle{"it has a state", model.states[0].span};
-  if (model.axes.size() > 1) return Obstacle{"it has several axes", model.axes[1].span};
+  using enum Feature;
+  if (auto found = findObstacle(problem, {states, severalAxes, sizeAxis, infiniteAxis, events, limits, pointValues})) {
+    return found;
+  }
   const Axis& axis = model.axes[0];
-  if (!axis.isAge) return Obstacle{"it is structured by size", axis.span};
-  if (std::isinf(problem.ranges[0].hi)) return Obstacle{"its axis is infinite", axis.hi.span};
-  if (!model.events.empty()) {
-    const Event& event = model.events[0];
-    return Obstacle{"it has an event", event.first ? event.first.span : event.period.span};
-  }
-  for (const Term& term : model.terms) {
-    if (term.isPlainTotal()) continue;
-    return Obstacle{term.isIntegral() ? "it has an integral with limits or a kernel" : "it reads a density at a point",
-                    term.span};
-  }
   for (const Population& population : model.populations) {
     if (ir::Scanner({population.survival.value}, axis.position).hasDecisions()) {
       return Obstacle{"its survival may jump", population.survival.span};
@@ -67,12 +58,7 @@ Lattice::Lattice(const Problem& problem, const Symbols& symbols, const jit::Prog
   program.setConstants(frame);
   tables_ = program.makeTables(frame, cells + 1);
   bindDensities();
-  for (const Population& population : model_.populations) {
-    interpret({.stores = {{population.density, population.initial.value}}}, frame, 0, cells + 1);
-    const double* values = frame.data(population.density);
-    if (std::all_of(values, values + cells + 1, [](double v) { return std::isfinite(v); })) continue;
-    throw Failure(findFault(model_, population.initial, frame, cells + 1).value_or(overflow(model_, problem.start)));
-  }
+  setInitialDensities(model_, frame, cells + 1);
 }
 
 void Lattice::bindDensities() {

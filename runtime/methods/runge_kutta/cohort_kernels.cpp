@@ -6,6 +6,7 @@
 
 #include "compiler/ir/traverse.h"
 #include "compiler/passes/differentiate.h"
+#include "runtime/methods/requirements.h"
 
 namespace popc::rk {
 namespace {
@@ -14,10 +15,7 @@ using ir::Expr;
 using ir::Op;
 
 /// Whether the growth's derivative along the axis tells the whole story: no jumps, and no densities.
-bool hasPlainSlope(Expr growth) {
-  const auto jumps = [](Expr e) { return isStepwise(e->op) && e.dependsOn(ir::on::axis); };
-  return !growth.dependsOn(ir::on::densities) && ir::collect({growth}, jumps).empty();
-}
+bool hasPlainSlope(Expr growth) { return !growth.dependsOn(ir::on::densities) && !mayJumpAlongAxis(growth); }
 
 }  // namespace
 

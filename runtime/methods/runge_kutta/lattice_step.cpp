@@ -43,7 +43,7 @@ Expr larger(Expr a, Expr b) { return a && a != b ? call(Op::maximum, a, b) : b; 
 }  // namespace
 
 LatticeStep::LatticeStep(const Model& model, const Tableau& tableau, const lattice::Symbols& symbols,
-                         jit::Program& program, const lattice::Boundary* boundary)
+                         jit::Program& program, const nodes::Boundary* boundary)
     : model_(model),
       tableau_(tableau),
       program_(program),

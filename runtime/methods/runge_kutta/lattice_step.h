@@ -1,6 +1,7 @@
 #pragma once
 
-#include "runtime/methods/lattice/boundary.h"
+#include "runtime/methods/lattice/lattice.h"
+#include "runtime/methods/nodes/boundary.h"
 #include "runtime/methods/runge_kutta/stages.h"
 
 namespace popc::rk {
@@ -10,7 +11,7 @@ class LatticeStep {
  public:
   /// With a `boundary`, the kernel makes its interior sums too.
   LatticeStep(const Model& model, const Tableau& tableau, const lattice::Symbols& symbols, jit::Program& program,
-              const lattice::Boundary* boundary);
+              const nodes::Boundary* boundary);
 
   /// The totals that the rates read, which the history must hold.
   const ir::Exprs& totals() const { return stages_.totals(); }

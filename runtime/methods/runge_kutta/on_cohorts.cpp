@@ -9,19 +9,11 @@
 #include "runtime/methods/fixed_grid.h"
 #include "runtime/methods/level_recorder.h"
 #include "runtime/methods/runge_kutta/cohort_step.h"
+#include "runtime/methods/sign_watch.h"
 #include "runtime/schedule.h"
 
 namespace popc::rk {
 namespace {
-
-ir::Exprs scalarsOf(const Model& model) {
-  ir::Exprs scalars;
-  for (const Term& term : model.terms) {
-    if (!term.target) scalars.push_back(term.leaf);
-  }
-  for (const State& state : model.states) scalars.push_back(state.leaf);
-  return scalars;
-}
 
 /// The run is cut into stretches at events and at breaks of the rates in time. Each has equal steps, no longer
 /// than the grid's, and a start-up of its own.
@@ -36,7 +28,7 @@ class Run {
         layout_(problem),
         census_(problem, evaluator, layout_),
         step_(problem, tableau, evaluator.flows(), layout_, kernels),
-        past_{History(scalarsOf(model_), order_), {}, {}},
+        past_{History(solutionScalars(model_), order_), {}, {}},
         recorder_(problem, result, tableau.order),
         check_(model_, past_.scalars.scalars(), order_),
         time_(problem.start) {
@@ -56,6 +48,12 @@ class Run {
     recorder_.flush(time_);
     census_.addDensities(crowd_, time_, result_);
     check_.warn(result_);
+    SignWatch signs(model_, result_);
+    for (std::size_t i = 0; i < result_.densities.size(); ++i) {
+      const Density& density = result_.densities[i];
+      signs.inspect(i % model_.populations.size(), density.time, density.x.data(), density.values.data(),
+                    density.x.size());
+    }
   }
 
  private:

@@ -7,7 +7,7 @@
 #include "runtime/faults.h"
 #include "runtime/methods/extrapolation_check.h"
 #include "runtime/methods/fixed_grid.h"
-#include "runtime/methods/lattice/observer.h"
+#include "runtime/methods/nodes/observer.h"
 #include "runtime/methods/runge_kutta/lattice_step.h"
 
 namespace popc::rk {
@@ -22,7 +22,7 @@ class OnLattice : public Solver {
       : model_(model),
         order_(tableau.order),
         symbols_(model),
-        boundary_(model, symbols_, program_),
+        boundary_(model, {.weight = symbols_.weight}, program_),
         step_(model, tableau, symbols_, program_, &boundary_),
         midpoint_(model, tableaux().front(), symbols_, program_, nullptr),
         exact_(model, program_) {
@@ -36,20 +36,14 @@ class OnLattice : public Solver {
     const GridUsed grid = chooseAgeGrid(problem, problem.ranges[0].hi - problem.ranges[0].lo);
     result.grid = grid;
     Lattice lattice(problem, symbols_, program_, grid.cells);
-    lattice::Observer observer(problem, lattice, order_, program_, exact_, result);
-    try {
-      march(problem, lattice, observer, result);
-    } catch (const Failure&) {
-      observer.finish();
-      throw;
-    }
-    observer.finish();
+    nodes::Observer observer(problem, order_, exact_, result, [&](std::size_t) { return grid.cells + 1; });
+    observer.watchRun(grid.dt, [&] { march(problem, lattice, observer, result); });
   }
 
   std::string show(const Problem& /*problem*/, jit::Stage stage) override { return program_.show(stage); }
 
  private:
-  void march(const Problem& problem, Lattice& lattice, lattice::Observer& observer, Result& result) {
+  void march(const Problem& problem, Lattice& lattice, nodes::Observer& observer, Result& result) {
     const auto levels = static_cast<std::size_t>(order_);
     History totals(step_.totals(), levels);
     History newborn(newborn_, levels);
@@ -57,7 +51,7 @@ class OnLattice : public Solver {
       for (std::size_t p = 0; p < newborn_.size(); ++p) lattice.frame[newborn_[p]] = lattice.density(p)[0];
       totals.push(observer.timeOf(level), lattice.frame);
       newborn.push(observer.timeOf(level), lattice.frame);
-      return observer.observe(lattice, level);
+      return boundary_.newbornAreFinite(lattice.frame) && observer.observe(lattice.frame, level);
     };
 
     std::optional<Lattice> halved;
@@ -80,9 +74,9 @@ class OnLattice : public Solver {
       // 6.7 is the explicit boundary's value, and the implicit one's first guess.
       for (std::size_t p = 0; p < newborn_.size(); ++p) lattice.density(p)[0] = newborn.value(p, ahead);
       if (problem.boundary == BoundaryRule::extrapolated) {
-        boundary_.applyOnce(lattice);
+        boundary_.applyOnce(lattice.frame, lattice.cells());
       } else {
-        boundary_.solve(lattice);
+        boundary_.solve(lattice.frame, lattice.cells());
       }
       check.compare(totals, lattice.frame);
       if (!accept(level)) step_.diagnose(lattice);
@@ -97,8 +91,8 @@ class OnLattice : public Solver {
 
   void measure(Lattice& lattice, double time) {
     lattice.frame[model_.time] = time;
-    boundary_.sumInterior(lattice);
-    boundary_.measure(lattice);
+    boundary_.sumInterior(lattice.frame, lattice.cells());
+    boundary_.measure(lattice.frame, lattice.cells());
   }
 
   /// The next starting level. For order 4 it is Richardson's extrapolation of two runs of the second-order scheme:
@@ -130,8 +124,8 @@ class OnLattice : public Solver {
       lattice.restore(old);
       midpoint_.advance(lattice, time, both, 1);
       for (std::size_t p = 0; p < old.size(); ++p) lattice.density(p)[0] = old[p][0];
-      boundary_.sumInterior(lattice);
-      boundary_.solve(lattice);
+      boundary_.sumInterior(lattice.frame, lattice.cells());
+      boundary_.solve(lattice.frame, lattice.cells());
       for (std::size_t p = 0; p < old.size(); ++p) {
         if (!std::isfinite(lattice.frame[model_.populations[p].total] + lattice.density(p)[0])) {
           midpoint_.diagnose(lattice);
@@ -147,10 +141,10 @@ class OnLattice : public Solver {
   int order_;
   jit::Program program_;
   lattice::Symbols symbols_;
-  lattice::Boundary boundary_;
+  nodes::Boundary boundary_;
   LatticeStep step_;
   LatticeStep midpoint_;
-  lattice::ExactCheck exact_;
+  nodes::ExactCheck exact_;
   ir::Exprs newborn_;
 };
 

@@ -1,6 +1,7 @@
 #include "runtime/methods/runge_kutta/runge_kutta.h"
 
 #include "runtime/methods/lattice/lattice.h"
+#include "runtime/methods/requirements.h"
 #include "runtime/methods/runge_kutta/on_cohorts.h"
 #include "runtime/methods/runge_kutta/on_lattice.h"
 
@@ -34,14 +35,17 @@ std::optional<Obstacle> obstacleFor(const rk::Tableau& tableau, const Problem& p
   if (!tableau.isImplicit()) return std::nullopt;
   if (auto obstacle = lattice::obstacle(problem)) return obstacle;
   // The implicit stages are solved in closed form, which needs each cohort's equation to be linear and alone.
-  const Model& model = *problem.model;
-  if (!model.transfers.empty()) return Obstacle{"it has a transfer", model.transfers[0].rate.span};
-  for (const Population& population : model.populations) {
-    for (const Formula* rate : {&population.mortality, &population.source}) {
-      if (rate->value.dependsOn(ir::on::densities)) return Obstacle{rate->role + " reads a density", rate->span};
-    }
-  }
-  return std::nullopt;
+  return findObstacle(problem, {Feature::transfers, Feature::ratesReadDensities});
+}
+
+Method methodFor(const rk::Tableau& tableau, std::string name, std::string source) {
+  return {.name = std::move(name),
+          .order = tableau.order,
+          .takes = tableau.isImplicit() ? "one finite age axis, plain totals" : everyModel,
+          .source = std::move(source),
+          .variants = {.boundary = true, .quadrature = true},
+          .obstacle = [&](const Problem& problem) { return obstacleFor(tableau, problem); },
+          .makeSolver = [&](const Model& model) { return std::make_unique<EitherSolver>(model, tableau); }};
 }
 
 }  // namespace
@@ -49,14 +53,9 @@ std::optional<Obstacle> obstacleFor(const rk::Tableau& tableau, const Problem& p
 std::vector<Method> rungeKuttaMethods() {
   std::vector<Method> methods;
   for (const rk::Tableau& tableau : rk::tableaux()) {
-    methods.push_back(
-        {.name = tableau.name + "-characteristics",
-         .order = tableau.order,
-         .takes = tableau.isImplicit() ? "one finite age axis, plain totals" : "every model",
-         .source = "Abia and López-Marcos (1995)",
-         .obstacle = [&](const Problem& problem) { return obstacleFor(tableau, problem); },
-         .makeSolver = [&](const Model& model) { return std::make_unique<EitherSolver>(model, tableau); }});
+    methods.push_back(methodFor(tableau, tableau.name + "-characteristics", "Abia and López-Marcos (1995)"));
   }
+  methods.push_back(methodFor(rk::gaussTableau(), "gauss-collocation", "Kim and Kwon (2002)"));
   return methods;
 }
 

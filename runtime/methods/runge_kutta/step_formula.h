@@ -10,9 +10,6 @@ namespace popc::rk {
 /// Beyond this, step times loss rate makes an explicit tableau multiply a cohort that should die out.
 inline constexpr double stabilityLimit = 2;
 
-/// If more than this share of a population has a mortality above one per step, the grid is too coarse.
-inline constexpr double notableShare = 1e-3;
-
 /// The derivative of an unknown `y`, as `gain - loss * y`.
 struct Slope {
   ir::Expr loss;

@@ -1,6 +1,7 @@
 #include "runtime/methods/runge_kutta/tableau.h"
 
 #include <algorithm>
+#include <numbers>
 
 namespace popc::rk {
 
@@ -18,6 +19,12 @@ const std::vector<Tableau>& tableaux() {
       {"irk4", 4, {0, 0.5, 1}, {{0}, {0.25, 0.25}, {0, 1, 0}}, {1.0 / 6, 2.0 / 3, 1.0 / 6}},
   };
   return all;
+}
+
+const Tableau& gaussTableau() {
+  constexpr double r = std::numbers::sqrt3 / 6;
+  static const Tableau gauss{"gauss", 4, {0.5 - r, 0.5 + r}, {{0.25, 0.25 - r}, {0.25 + r, 0.25}}, {0.5, 0.5}};
+  return gauss;
 }
 
 }  // namespace popc::rk

@@ -5,19 +5,23 @@
 
 namespace popc::rk {
 
-/// A Butcher tableau that is explicit or diagonally implicit.
+/// A Butcher tableau that is explicit or diagonally implicit, or else has two stages.
 struct Tableau {
   std::string name;
   int order = 0;
   std::vector<double> c;
-  std::vector<std::vector<double>> a;  ///< each row up to and with the diagonal
+  std::vector<std::vector<double>> a;  ///< each row up to and with the diagonal, or whole if the stages are coupled
   std::vector<double> b;
 
   std::size_t stages() const { return c.size(); }
   bool isImplicit() const;
+  bool isCoupled() const { return a[0].size() > 1; }
 };
 
 /// Figure 1 of Abia and López-Marcos (1995). The first is the explicit midpoint rule.
 const std::vector<Tableau>& tableaux();
+
+/// Collocation at the two Gauss points.
+const Tableau& gaussTableau();
 
 }  // namespace popc::rk

@@ -1,0 +1,54 @@
+#include "runtime/methods/nodes/quadrature.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+#include <numeric>
+
+#include "compiler/ir/traverse.h"
+
+namespace popc::nodes {
+
+using ir::Expr;
+using ir::Op;
+
+Expr Quadrature::between(Expr lower, Expr upper, Expr integrand) const {
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  if (lower.is(-infinity) && upper.is(infinity)) return weight * integrand;
+  const Expr part = call(Op::minimum, upper - left, weight) - call(Op::maximum, lower - left, 0.0);
+  // Rounding must not let in a node from beyond a limit, where the integrand may be anything.
+  return select(call(Op::lessEqual, part, 1e-9 * weight), integrand.graph().constant(0), part * integrand);
+}
+
+Expr Quadrature::summand(const Model& model, const Term& term) const {
+  if (term.isIntegral()) return between(term.lower, term.upper, term.integrand);
+  const Axis& axis = model.axes[term.axis];
+  const Expr onAxis =
+      call(Op::lessEqual, axis.lo.value, term.position) * call(Op::lessEqual, term.position, axis.hi.value);
+  const Expr hat = call(Op::maximum, 1.0 - call(Op::abs, axis.position - term.position) / spacing, 0.0);
+  return onAxis * hat * model.populations[term.population].density;
+}
+
+std::vector<double> leftEnds(double lo, const std::vector<double>& weights) {
+  std::vector<double> ends(weights.size());
+  std::exclusive_scan(weights.begin(), weights.end(), ends.begin(), static_cast<long double>(lo));
+  return ends;
+}
+
+std::vector<ir::Kernel> inPasses(const std::vector<ir::Assignment>& sums, std::string_view name) {
+  std::vector<ir::Kernel> passes;
+  std::unordered_map<Expr, std::size_t> readyAfter;
+  for (const ir::Assignment& sum : sums) {
+    std::size_t pass = 0;
+    for (const Expr input : ir::collect({sum.value}, [&](Expr e) { return readyAfter.contains(e); })) {
+      pass = std::max(pass, readyAfter[input]);
+    }
+    if (pass == passes.size()) passes.push_back({fmt::format("{}_{}", name, pass + 1)});
+    passes[pass].sums.push_back(sum);
+    readyAfter[sum.target] = pass + 1;
+  }
+  return passes;
+}
+
+}  // namespace popc::nodes
