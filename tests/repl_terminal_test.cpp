@@ -122,19 +122,23 @@ TEST_CASE_FIXTURE(WithSteadyModel, "a model with an error can be mended without 
 }
 
 TEST_CASE_FIXTURE(AtPrompt, "a thousand changes do not grow its memory") {
-  const auto change = [&](int first, int last) {
+  // The heap swells and shrinks by a megabyte or two, so its lowest points are compared.
+  const auto leastDuring = [&](int first, int last) {
+    long least = terminal.memory() * 2;
     for (int i = first; i < last; ++i) {
       terminal.enter(fmt::format("mu = {}", 0.5 + 1e-4 * i));
       terminal.enter(fmt::format("{} * P", i));
       // These two compile machine code.
       if (i % 50 == 0) terminal.enter(fmt::format("u({})", 1e-3 * i));
       if (i % 50 == 25) terminal.enter(fmt::format("u.source = {}", 1e-9 * i));
+      least = std::min(least, terminal.memory());
     }
+    return least;
   };
-  change(0, 250);
-  const long settled = terminal.memory();
-  change(250, 1250);
-  CHECK(terminal.memory() - settled < 1500);
+  leastDuring(0, 100);
+  const long early = leastDuring(100, 300);
+  leastDuring(300, 1100);
+  CHECK(leastDuring(1100, 1300) - early < 1500);
 }
 
 TEST_CASE_FIXTURE(WithSteadyModel, "the REPL and --watch both follow a table that is saved") {

@@ -154,7 +154,7 @@ std::string methodSection(const Problem& problem, const Result& result) {
 RunOptions withRowsForFigure(const Model& model, RunOptions options) {
   if (options.every || model.run.every) return options;
   const Problem problem = makeProblem(model, options);
-  options.every = *parseNumber(fmt::format("{:.0e}", (problem.rowTimes[1] - problem.start) / 10));
+  options.every = parseNumber(fmt::format("{:.0e}", (problem.rowTimes[1] - problem.start) / 10));
   return options;
 }
 

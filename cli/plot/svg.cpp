@@ -21,10 +21,8 @@ constexpr double sampleWidth = 20;
 double widthOf(std::string_view text) { return letterWidth * static_cast<double>(characters(text).size()); }
 double widthOf(const LegendEntry& entry) { return sampleWidth + 5 + widthOf(entry.name) + 12; }
 
-std::string shortened(const std::string& text, double room) {
-  const auto letters = characters(text);
-  const auto most = static_cast<std::size_t>(std::max(2.0, room / (0.9 * letterWidth)));
-  return letters.size() <= most ? text : std::string(text.data(), letters[most - 1].data()) + "…";
+std::string fitted(const std::string& text, double room) {
+  return shortened(text, static_cast<std::size_t>(std::max(2.0, room / (0.9 * letterWidth))));
 }
 
 std::string withMinus(const std::string& number) { return number.starts_with('-') ? "−" + number.substr(1) : number; }
@@ -50,7 +48,7 @@ std::string text(double x, double y, std::string_view anchor, std::string_view c
 
 std::string uprightLabel(double x, const Box& box, const std::string& label) {
   if (label.empty()) return "";
-  return text(-box.top - box.height / 2, x, "middle", escaped(shortened(label, box.height + 40)),
+  return text(-box.top - box.height / 2, x, "middle", escaped(fitted(label, box.height + 40)),
               R"svg( transform="rotate(-90)")svg");
 }
 
@@ -120,7 +118,7 @@ class Sheet {
 
   void addEntry(const LegendEntry& entry, double left, double top) {
     body_ += svgSample(entry, {left, top, sampleWidth, lineHeight});
-    body_ += text(left + sampleWidth + 5, top + 12.5, "start", escaped(shortened(entry.name, figureWidth - left - 40)));
+    body_ += text(left + sampleWidth + 5, top + 12.5, "start", escaped(fitted(entry.name, figureWidth - left - 40)));
   }
 
   void addSharedLegend() {
@@ -149,7 +147,7 @@ class Sheet {
       body_ += line(box.left, y, box.width, 0, "#ececec") + line(box.left, y, -4, 0, "#333");
       body_ += text(box.left - 7, y + 4, "end", markup(tick), R"( font-size="11")");
     }
-    body_ += text(box.left + box.width / 2, box.bottom() + 34, "middle", escaped(shortened(panel.x.label, box.width)));
+    body_ += text(box.left + box.width / 2, box.bottom() + 34, "middle", escaped(fitted(panel.x.label, box.width)));
     body_ += uprightLabel(box.left - leftMargin_ + 17, box, panel.y.label);
   }
 
@@ -205,7 +203,7 @@ class Sheet {
       }
     }
     addMarkers(panel, plane);
-    body_ += text(box.left, box.top - 8, "start", escaped(shortened(panel.title, box.width)), R"( font-weight="bold")");
+    body_ += text(box.left, box.top - 8, "start", escaped(fitted(panel.title, box.width)), R"( font-weight="bold")");
     if (!legendsInPanels_) return;
     double left = box.right() - legendWidth(panel) + 12;
     for (const LegendEntry& entry : legend_.entries({&panel, 1})) {

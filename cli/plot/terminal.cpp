@@ -72,7 +72,7 @@ class PanelText {
         rows_(rows) {}
 
   static std::vector<Tick> verticalTicks(const Scale& scale, int rows) {
-    return scale.ticks(std::min(7, rows * 2 / 3));
+    return scale.ticks(std::min(7, (rows + 1) / 2));
   }
 
   void draw(int column, int row, int width, int margin) {
@@ -99,9 +99,7 @@ class PanelText {
     if (panel_.heat && !panel_.heat->colours.label.empty()) labels += "; shade: " + panel_.heat->colours.label;
     std::string title = panel_.title.empty() ? labels : panel_.title;
     if (title.find(labels) == std::string::npos) title += " (↑ " + labels + ')';
-    const auto letters = characters(title);
-    if (lengthOf(title) > room && room > 1) title = std::string(title.c_str(), letters[room - 2].data()) + "…";
-    canvas_.write(left_, top_ - 1, title, "1");
+    canvas_.write(left_, top_ - 1, shortened(title, std::max(2, room - 1)), "1");
   }
 
   void drawAxes() {

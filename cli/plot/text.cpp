@@ -44,6 +44,12 @@ std::string escaped(std::string_view text) {
   return safe;
 }
 
+std::string shortened(std::string_view text, std::size_t most) {
+  const auto letters = characters(text);
+  if (letters.size() <= most || most == 0) return std::string(text);
+  return std::string(text.begin(), letters[most - 1].begin()) + "…";
+}
+
 std::vector<std::string> wrapped(std::string_view text, std::size_t width) {
   std::vector<std::string> lines;
   std::istringstream words(displayable(text));

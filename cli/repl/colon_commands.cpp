@@ -1,12 +1,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <boost/tokenizer.hpp>
-#include <cstdlib>
 
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/plot/text.h"
+#include "cli/repl/arguments.h"
 #include "cli/repl/save.h"
 #include "cli/repl/workbench.h"
 #include "cli/table.h"
@@ -27,16 +26,6 @@ struct ColonCommand {
 };
 
 const std::vector<ColonCommand>& colonCommands();
-
-/// As a shell would split them, with quotes and `~/`.
-std::vector<std::string> wordsOf(const std::string& text) {
-  const char* home = std::getenv("HOME");
-  std::vector<std::string> words;
-  for (const std::string& word : boost::tokenizer(text, boost::escaped_list_separator<char>("", " \t", "\""))) {
-    if (!word.empty()) words.push_back(word.starts_with("~/") && home != nullptr ? home + word.substr(1) : word);
-  }
-  return words;
-}
 
 /// A number, or a formula for one.
 double numberOf(Workbench& bench, const std::string& text) {
@@ -79,27 +68,8 @@ void carryOn(Workbench& bench, const std::string& duration) {
   runUntil(bench, nthTime(bench.session.hasEnd() ? problem.until : problem.start, more, 1));
 }
 
-/// Commas separate the items; so do spaces between two names or after a call.
 void plotItems(Workbench& bench, const std::string& list) {
-  std::vector<std::string> items;
-  for (const auto& [words] : syntax::outline(list)) {
-    int depth = 0;
-    std::size_t first = 0;
-    for (std::size_t i = 0; i < words.size(); ++i) {
-      const std::string& word = words[i].text;
-      depth += static_cast<int>(word == "(" || word == "[") - static_cast<int>(word == ")" || word == "]");
-      const bool last = i + 1 == words.size();
-      const bool beforeNext =
-          !last && (words[i + 1].text == "," || ((words[i].isName() || word == ")") && words[i + 1].isName()));
-      if (depth == 0 && word == ",") {
-        first = i + 1;
-      } else if (last || (depth == 0 && beforeNext)) {
-        items.push_back(syntax::Extent{words[first].extent.from, words[i].extent.to}.in(list));
-        first = i + 1;
-      }
-    }
-  }
-  bench.view.select(items);
+  bench.view.select(itemsOf(list));
   if (bench.interactive) bench.view.draw("");
 }
 
@@ -231,17 +201,6 @@ const std::vector<ColonCommand>& colonCommands() {
       {"help", "", "Prints this", help},
       {"quit", "", "Ends, as Ctrl-D does", quit}};
   return all;
-}
-
-/// Without a comment and the spaces around it.
-std::string bare(std::string text) {
-  bool quoted = false;
-  for (std::size_t i = 1; i < text.size(); ++i) {
-    quoted = quoted != (text[i] == '"');
-    if (!quoted && text[i] == '#' && (text[i - 1] == ' ' || text[i - 1] == '\t')) text.resize(i);
-  }
-  text.erase(text.find_last_not_of(" \t") + 1);
-  return text.erase(0, text.find_first_not_of(" \t"));
 }
 
 /// A command may be shortened while that leaves no doubt.

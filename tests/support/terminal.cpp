@@ -34,7 +34,8 @@ Terminal::~Terminal() {
 }
 
 void Terminal::type(const std::string& keys) const {
-  if (write(device_, keys.data(), keys.size()) != static_cast<ssize_t>(keys.size())) throw std::runtime_error("cannot type");
+  if (write(device_, keys.data(), keys.size()) != static_cast<ssize_t>(keys.size()))
+    throw std::runtime_error("cannot type");
 }
 
 bool Terminal::readMore() {

@@ -12,7 +12,7 @@ syntax keyword popConstant pi inf t
 
 syntax match popOperator "[-+*/^<>=!−×·÷≤≥≠→]"
 syntax match popNumber "\v%(<\d+\.?\d*|\.\d+)%([eE][-+−]?\d+)?"
-syntax match popBuiltin "\v<%(integral|births|outflow|exp|expm1|log|log1p|log10|sqrt|abs|min|max|floor|ceil|mod|sin|cos|tan|atan|sinh|cosh|tanh|erf|erfc|gamma|lgamma)\ze\s*\("
+syntax match popBuiltin "\v<%(integral|births|outflow|exp|expm1|log|log1p|log10|sqrt|abs|min|max|floor|ceil|mod|sin|cos|tan|atan|sinh|cosh|tanh|erf|erfc|gamma|lgamma|gamma_q)\ze\s*\("
 syntax match popField "\v%(%(^|[{;])\s*)@80<=%(initial|growth|mortality|survival|births|fertility|source|exact|rate|start|until|every|tol|cells|dt|method|value|interpolation|per|outside|missing)\ze\s*\=\=@!"
 syntax match popField /\v%(%(^|[{;])\s*)@80<=where\ze\s+["“[:digit:]]/
 syntax match popSetting "\v%(<%(interpolation|outside|missing)\s*\=\s*)@80<=%(step|linear|spline|error|zero|hold)>"
