@@ -13,6 +13,7 @@ endif()
 string(REPLACE -O3 -O2 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
 option(POPC_WERROR "Treat compiler warnings as errors" OFF)
+option(POPC_MPI "Let sweeps run on MPI, if it is installed" ON)
 option(POPC_TESTS "Build the tests" ON)
 
 include(cmake/dependencies.cmake)
@@ -28,6 +29,9 @@ add_subdirectory(grammar)
 add_subdirectory(compiler)
 add_subdirectory(runtime)
 add_subdirectory(cli)
+if(POPC_MPI)
+  add_subdirectory(cluster)
+endif()
 add_subdirectory(bench)
 
 # popc has its own copies of these; the installed ones are for reading.

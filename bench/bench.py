@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures the figures of docs/performance.md. usage: bench.py POPC
+"""Measures the figures of docs/performance.md. usage: bench.py POPC [PART...]
 
 Runs that are compared take turns, and each counts with its best time.
 """
@@ -96,14 +96,21 @@ def large_tables(popc: str) -> None:
             print(f"  {name}: {ours:.1f}, ratio {ours / theirs:.2f}")
 
 
+def sweeps(popc: str) -> None:
+    print("sweep: two cores against one, from start to answer")
+    for model, values in (("blowflies.pop", "eggs=2:12:400"), ("daphnia.pop", "K=1:3:24")):
+        (one, rows), (two, same) = best_of([[popc, "sweep", model, "--vary", values, "--threads", n] for n in "12"])
+        if rows != same:
+            sys.exit(f"{model}: the rows differ")
+        print(f"  {model}, {values}: {one / two:.2f} times as fast, {two:.1f} s")
+
+
 def main() -> None:
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
-    popc = str(pathlib.Path(sys.argv[1]).resolve())
-    race(popc)
-    scaling(popc)
-    whole_runs(popc)
-    large_tables(popc)
+    parts = {part.__name__: part for part in (race, scaling, whole_runs, large_tables, sweeps)}
+    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
+        sys.exit(f"{__doc__}The parts are {', '.join(parts)}.")
+    for name in sys.argv[2:] or parts:
+        parts[name](str(pathlib.Path(sys.argv[1]).resolve()))
 
 
 if __name__ == "__main__":

@@ -79,6 +79,12 @@ void Options::tie(const std::string& name, const std::string& needed) {
   command_.get_option(name)->needs(command_.get_option(needed));
 }
 
+void addSeed(Options& options, std::uint64_t& seed, const std::string& help) {
+  options.add("--seed", "N", help, [&seed](const std::string& text) {
+    seed = wholeNumberFor("--seed", text, 0, std::numeric_limits<int>::max());
+  });
+}
+
 void addFormat(Options& options, Request& request) {
   options.addChoice("--format", request.format, {"table", "csv", "json"}, "Default: table on a terminal, else csv");
 }
@@ -107,7 +113,7 @@ void addModel(Options& options, Request& request, Options::Need need) {
     }
     request.dataFolders.emplace_back(folder);
   });
-  options.add("--threads", "N", "The most threads to use; one run uses one",
+  options.add("--threads", "N", "The most cores to use; one run uses one",
               [&](const std::string& text) { request.threads = wholeNumberFor("--threads", text, 1, 4096); });
 }
 

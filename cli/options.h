@@ -55,6 +55,7 @@ class Options {
   CLI::App& command_;
 };
 
+void addSeed(Options& options, std::uint64_t& seed, const std::string& help);
 void addFormat(Options& options, Request& request);
 /// --format, -o and --plot.
 void addOutputFiles(Options& options, Request& request);

@@ -14,22 +14,6 @@
 namespace popc {
 namespace {
 
-void checkNames(const Model& model, const std::map<std::string, std::string>& overrides) {
-  std::vector<std::string> names;
-  for (const Parameter& parameter : model.parameters) {
-    if (!parameter.hidden) names.push_back(parameter.name);
-  }
-  for (const auto& [name, value] : overrides) {
-    if (std::ranges::count(names, name) > 0) continue;
-    throw Failure(
-        {Code::badOption,
-         {},
-         fmt::format("the model has no parameter '{}'", name),
-         suggest(name, names,
-                 names.empty() ? "only a 'param' can be set, and it has none" : "it has " + listInWords(names))});
-  }
-}
-
 const std::string* givenFor(const Parameter& parameter, const std::map<std::string, std::string>& overrides) {
   const auto entry = overrides.find(parameter.name);
   return parameter.hidden || entry == overrides.end() ? nullptr : &entry->second;
@@ -86,10 +70,25 @@ std::optional<double> parseNumber(std::string_view text) {
   return error == std::errc() && end == plain.data() + plain.size() ? std::optional(value) : std::nullopt;
 }
 
+const Parameter& settableParameter(const Model& model, const std::string& name) {
+  std::vector<std::string> names;
+  for (const Parameter& parameter : model.parameters) {
+    if (parameter.hidden) continue;
+    if (parameter.name == name) return parameter;
+    names.push_back(parameter.name);
+  }
+  throw Failure(
+      {Code::badOption,
+       {},
+       fmt::format("the model has no parameter '{}'", name),
+       suggest(name, names,
+               names.empty() ? "only a 'param' can be set, and it has none" : "it has " + listInWords(names))});
+}
+
 std::map<std::string, std::string> bindParameters(const Model& model,
                                                   const std::map<std::string, std::string>& overrides,
                                                   ir::Frame& frame) {
-  checkNames(model, overrides);
+  for (const auto& given : overrides) settableParameter(model, given.first);
   frame[model.lastTime] = std::numeric_limits<double>::infinity();
   const std::vector<std::string> texts = textsOf(model, overrides);
   const auto lists = std::make_shared<std::vector<std::shared_ptr<const void>>>();

@@ -12,6 +12,9 @@ namespace popc {
 /// A whole text as a number, whatever the locale. It may be a fraction, such as 1/3.
 std::optional<double> parseNumber(std::string_view text);
 
+/// The parameter that --set would change. Throws Failure if there is none of that name.
+const Parameter& settableParameter(const Model& model, const std::string& name);
+
 /// Puts the numeric parameters and the tables into `frame` and returns the text parameters. All that reads an
 /// overridden parameter follows it. A data file is read again only if it has changed. Throws Failure for an unknown
 /// name, a value out of range or a fault in a table.

@@ -117,7 +117,6 @@ class TableDeclaration {
   void addColumns() {
     if (const ast::Field* value = declaration_.field("value")) {
       query_.value = tables::ColumnChoice{.span = value->value.span};
-      // NOLINTNEXTLINE(bugprone-unchecked-optional-access): it is set just above
       settle(value->value, [](Query& query) -> Value& { return query.value->wanted; });
     }
     for (const ast::Field& field : declaration_.fields) {

@@ -16,7 +16,7 @@ namespace {
 
 using namespace steady;
 
-std::size_t findParameter(const Model& model, const std::string& name) {
+std::size_t settableParameter(const Model& model, const std::string& name) {
   std::vector<std::string> names;
   for (std::size_t i = 0; i < model.parameters.size(); ++i) {
     const Parameter& parameter = model.parameters[i];
@@ -81,7 +81,7 @@ std::string_view name(Diagram::Kind kind) {
 
 Diagram traceDiagram(const Model& model, const ParameterRange& range, const RunOptions& options,
                      const AnalysisOptions& analysis) {
-  const std::size_t parameter = findParameter(model, range.name);
+  const std::size_t parameter = settableParameter(model, range.name);
   if (!std::isfinite(range.hi - range.lo) || !(range.hi - range.lo > 1e-9 * std::abs(range.lo))) {
     throw Failure({Code::badOption,
                    {},

@@ -1,0 +1,13 @@
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI COMPONENTS CXX)
+if(NOT MPI_CXX_FOUND)
+  message(STATUS "No MPI: popc sweep will use one machine only")
+  return()
+endif()
+
+add_library(popc_mpi MODULE mpi_link.cpp)
+target_link_libraries(popc_mpi PRIVATE popc_settings MPI::MPI_CXX)
+set_target_properties(popc_mpi PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_dependencies(popc popc_mpi)
+# popc looks for it beside itself, and here.
+install(TARGETS popc_mpi DESTINATION lib/popc)
