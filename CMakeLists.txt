@@ -33,6 +33,7 @@ if(POPC_MPI)
   add_subdirectory(cluster)
 endif()
 add_subdirectory(bench)
+add_subdirectory(lint)
 
 # popc has its own copies of these; the installed ones are for reading.
 include(GNUInstallDirs)

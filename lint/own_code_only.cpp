@@ -1,5 +1,5 @@
 // A clang-tidy module. clang-tidy 19 runs every check over the system headers too, and then discards what it finds
-// there. That takes four fifths of its time; this check keeps the others to our own code.
+// there. That takes most of its time; this check keeps the others to our own code.
 #include <clang-tidy/ClangTidyCheck.h>
 #include <clang-tidy/ClangTidyModule.h>
 #include <clang-tidy/ClangTidyModuleRegistry.h>

@@ -1,0 +1,6 @@
+# Only `./dev lint` builds this, as it needs clang-tidy's headers.
+add_library(popc_lint MODULE EXCLUDE_FROM_ALL own_code_only.cpp)
+target_include_directories(popc_lint SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
+target_link_libraries(popc_lint PRIVATE popc_settings)
+target_compile_options(popc_lint PRIVATE -O0 -fno-rtti)
+set_target_properties(popc_lint PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
