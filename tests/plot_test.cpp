@@ -90,6 +90,14 @@ TEST_CASE_FIXTURE(Plotting, "a spike too thin to draw is shown by its mean") {
   CHECK(!has(shown, " 250┤"));
 }
 
+TEST_CASE_FIXTURE(Plotting, "a total that overflows is shown by its logarithm and its profile") {
+  write("boom.pop", "age a in [0, 1]; population u(a) { fertility = 10; initial = 1 }; run { until = 100 }");
+  REQUIRE(shell("popc boom.pop --method profile-box -o r.svg -o r.html").exitCode == 0);
+  CHECK(has(labels("r.svg"), "u.log_total"));
+  CHECK(has(labels("r.svg"), "u.profile at t = 100"));
+  CHECK(has(read("r.html"), ">u.log_total</text>"));
+}
+
 TEST_CASE_FIXTURE(Plotting, "text from a model stays text") {
   write("<b>&\xFF\x1B.pop", text);
   REQUIRE(shell("popc ./*b*.pop -o r.svg").exitCode == 0);

@@ -55,6 +55,13 @@ TEST_CASE_FIXTURE(AtPrompt, "what varies along an axis is plotted, and :plot cho
   CHECK(has(terminal.enter(":plot"), "P 1"));
 }
 
+TEST_CASE_FIXTURE(Folder, "a density beyond the range of numbers is not plotted as zero") {
+  write("boom.pop", "age a in [0, 1]; population u(a) { fertility = 10; initial = 1 }; run { until = 100 }");
+  Terminal terminal(*this, "repl boom.pop --method profile-box");
+  CHECK(has(terminal.await("popc> "), "u.profile"));
+  CHECK(has(terminal.enter("2 * u"), "beyond the range"));
+}
+
 TEST_CASE_FIXTURE(AtPrompt, "Tab completes names, commands and methods") {
   CHECK(value("start_\t") == 6);
   CHECK(value("1-sq\t(4)") == -1);

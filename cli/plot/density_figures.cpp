@@ -51,17 +51,16 @@ Panel DensityFigures::heatMap(const Track& track) const {
       heat.values.push_back(meanOver(*track.frames[i], track.lo + j * height, track.lo + (j + 1) * height));
     }
   }
-  // On a linear scale, growth or decay over orders of magnitude would leave most of the map blank.
+  // On a linear scale, a thin ridge, or growth or decay over orders of magnitude, would leave the map blank.
   const double peak = peakOf(heat.values);
+  const auto bright = std::ranges::count_if(heat.values, [&](double value) { return value > peak / 20; });
+  heat.colours.log = peak > 0 && static_cast<std::size_t>(bright) < heat.values.size() / 10;
   std::vector<double> peaks = track.peaks;
   std::ranges::sort(peaks);
-  const double usual = peaks[peaks.size() / 2];
-  heat.colours.log = usual > 0 && usual < peak / 15;
-  const double floor =
-      heat.colours.log ? std::max(1e-12 * peak, 1e-2 * std::max(peaks[peaks.size() / 10], 1e-3 * usual)) : 0;
+  const double floor = heat.colours.log ? std::clamp(1e-2 * peaks[peaks.size() / 10], 1e-12 * peak, 1e-3 * peak) : 0;
   heat.colours.include = {floor};
   if (heat.colours.log)
-    std::ranges::replace_if(heat.values, [&](double value) { return value >= 0 && value < floor; }, floor);
+    std::ranges::replace_if(heat.values, [&](double value) { return std::abs(value) < floor; }, floor);
   return {.title = track.frames.front()->population,
           .x = {"t"},
           .y = {.label = labelOf(model_.axes[track.axis]), .include = {track.lo, track.hi}},

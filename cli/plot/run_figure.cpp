@@ -62,12 +62,19 @@ void drawPyramid(Panel& panel, const Density& females, const Density& males) {
   panel.x.include = {-widest, widest};
 }
 
+/// Where a total overflows, some methods still give the age profile.
+const Density* lastShape(const Result& result, const std::string& population) {
+  const Density* density = lastDensity(result, population);
+  const Density* profile = lastDensity(result, population + ".profile");
+  return profile != nullptr && (density == nullptr || profile->time > density->time) ? profile : density;
+}
+
 std::vector<Panel> lastDistributions(const Model& model, const Result& result) {
   std::vector<Panel> panels;
   for (std::size_t axis = 0; axis < model.axes.size(); ++axis) {
     std::vector<const Density*> densities;
     for (const Population& population : model.populations) {
-      const Density* density = population.axis == axis ? lastDensity(result, population.name) : nullptr;
+      const Density* density = population.axis == axis ? lastShape(result, population.name) : nullptr;
       if (density != nullptr) densities.push_back(density);
     }
     if (!densities.empty()) panels.push_back(distributionPanel(model.axes[axis], densities));
@@ -103,7 +110,7 @@ std::optional<Density> averagedIfSpiked(const Density& density) {
     means.values.push_back(meanOver(density, means.x.back() - width / 2, means.x.back() + width / 2));
   }
   const double peak = peakOf(means.values);
-  return peak > 0 && peakOf(density.values) > 5 * peak ? std::optional(means) : std::nullopt;
+  return peak > 0 && peakOf(density.values) > 3 * peak ? std::optional(means) : std::nullopt;
 }
 
 Panel distributionPanel(const popc::Axis& axis, const std::vector<const Density*>& given) {
@@ -136,7 +143,7 @@ std::optional<Panel> namedPanel(const Model& model, const Result& result, const 
   const auto column = std::ranges::find(result.series, name, &Column::name);
   if (column != result.series.end()) return seriesPanel(name, result.times, column->values);
   const auto population = std::ranges::find(model.populations, name, &Population::name);
-  const Density* density = lastDensity(result, name);
+  const Density* density = lastShape(result, name);
   if (population == model.populations.end() || density == nullptr) return std::nullopt;
   return distributionPanel(model.axes[population->axis], {density});
 }
@@ -187,7 +194,11 @@ Figure runFigure(const Model& model, const Result& result, const std::vector<std
   Figure figure{titleOf(model)};
   std::vector<Panel> distributions = names.empty() ? lastDistributions(model, result) : std::vector<Panel>();
   distributions.resize(std::min(distributions.size(), mostPanels / 2));
-  const auto chosen = names.empty() ? mainSeries(model, mostPanels - distributions.size()) : names;
+  auto chosen = names.empty() ? mainSeries(model, mostPanels - distributions.size()) : names;
+  // A method may add a series of its own, such as the logarithm of that total.
+  for (std::size_t s = model.series.size(); names.empty() && mostPanels > 0 && s < result.series.size(); ++s) {
+    chosen.push_back(result.series[s].name);
+  }
   for (const std::string& name : chosen) {
     if (auto panel = namedPanel(model, result, name)) figure.panels.push_back(std::move(*panel));
   }

@@ -62,9 +62,10 @@ std::string alerts(const Result& result) {
 }
 
 std::string seriesSection(const Model& model, const Result& result) {
-  const auto names = mainSeries(model, mostSeries);
+  auto names = mainSeries(model, mostSeries);
+  for (std::size_t s = model.series.size(); s < result.series.size(); ++s) names.push_back(result.series[s].name);
   Figure figure = runFigure(model, result, names, mostSeries);
-  figure.note = names.size() == mostSeries ? fmt::format("{} of {} series.", mostSeries, model.series.size()) : "";
+  figure.note = names.size() >= mostSeries ? fmt::format("{} of {} series.", mostSeries, model.series.size()) : "";
   Table ends{{"Series", "At the start", "At the end", "Least", "Greatest"}};
   for (const auto& [name, values] : result.series) {
     if (values.empty()) continue;

@@ -144,6 +144,11 @@ Density Probe::profile(Session& session) {
   const bool needsRun =
       value_.dependsOn(ir::on::time | ir::on::solution) || (session.hasPopulation() && session.hasEnd());
   const auto result = needsRun ? session.finishedResult() : std::make_shared<Result>();
+  const auto isMissing = [&](const Population& population) { return lastDensity(*result, population.name) == nullptr; };
+  if (value_.dependsOn(ir::on::solution) && std::ranges::any_of(session.model().populations, isMissing)) {
+    throw Failure(
+        {Code::notFinite, {}, "the density at the end is beyond the range of numbers", "shorten the run with :run T"});
+  }
   return profileOf(problemOfAnyLength(model, session.state().request), *result, *axis_, value_);
 }
 
