@@ -113,6 +113,8 @@ TEST_CASE("the profile methods report the age profile where the total overflows 
       }
     }
   }
+  const Result zigzag = run(text, {.parameters = {{"r", "4"}}, .method = "profile-box", .until = 100, .cells = 400});
+  CHECK(warns(zigzag.warnings, Code::coarseGrid));
   const Result direct =
       attempt(text, {.parameters = {{"r", "4"}}, .method = "renewal-hybrid", .until = 200, .cells = 60});
   CHECK(direct.failure.value().code == Code::notFinite);

@@ -107,7 +107,8 @@ std::optional<Cause> findIncompatibility(const Problem& problem, int order, Eval
 
 std::optional<Diagnostic> findRoughness(const Problem& problem, const Method& method, Evaluator& evaluator) {
   auto cause = method.factorsSurvival ? std::nullopt : findUnbounded(problem);
-  if (!cause) cause = findBreak(problem);
+  // A jump costs an error of one cell, which is no more than order 1 has anyway.
+  if (!cause && method.order > 1) cause = findBreak(problem);
   if (!cause) cause = findIncompatibility(problem, method.order, evaluator);
   if (!cause) return std::nullopt;
   return Diagnostic{Code::notSmooth, cause->span,

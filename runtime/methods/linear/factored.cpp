@@ -177,6 +177,8 @@ void FactoredRun::addRowOutOfRange(double time, double logScale) {
     result_.series[s].values.push_back(value);
   }
   result_.times.push_back(time);
+  restore(time, 0);
+  signs_.inspect(0, time, ages_.data(), density_.data(), shown_);
 }
 
 void FactoredRun::addDensity(double time, double logScale) {

@@ -1,7 +1,10 @@
 // The age-profile methods of Pelovska and Iannelli (2006), section 5. Their unknown is v, the density divided by the
 // survival and by the total. It obeys v_t + v_a = -A(t) v, where A is the total's rate of growth, and stays bounded.
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "runtime/methods/families.h"
 #include "runtime/methods/fixed_grid.h"
@@ -51,6 +54,7 @@ class Profile {
   Profile(const Problem& problem, FactoredKernels& shared, ProfileKernels& kernels, Result& result)
       : problem_(problem),
         kernels_(kernels),
+        result_(result),
         last_(result.grid->cells),
         h_(result.grid->dt),
         run_(problem, shared, result, quadratureWeights(QuadratureRule::trapezoid, last_, h_), last_ + 1),
@@ -80,6 +84,7 @@ class Profile {
       time_ = problem_.start + static_cast<double>(level) * h_;
       (this->*step)();
       logTotal_ += h_ * (growthBefore + sums_[growth]) / 2;  // 6.27
+      watchZigzag();
       run_.observe(level, {old_.data(), logBefore}, {next_.data(), logTotal_});
     }
     run_.finish();
@@ -165,6 +170,18 @@ class Profile {
     for (std::size_t i = 0; i < sumCount; ++i) sums_[i] = frame_[kernels_.sums[i]] + weights_[i][0] * next_[0];
   }
 
+  /// The box scheme does not damp a zigzag in time, and under strong growth the birth law can feed one.
+  void watchZigzag() {
+    constexpr int tolerated = 20;
+    const double change = next_[0] - old_[0];
+    const bool reverses =
+        std::exchange(lastChange_, change) * change < 0 && std::abs(change) > 1e-2 * std::abs(next_[0]);
+    if (!reverses || ++zigzags_ != tolerated) return;
+    warnOnce(result_, {Code::coarseGrid, problem_.model->populations[0].span,
+                       fmt::format("the births zigzag from step to step at t = {:g}", time_),
+                       "the result may be far off; give more --cells, or use --method profile-rk2"});
+  }
+
   void normalise() {
     const double total = sums_[mass];
     if (!(total > 0)) return;
@@ -175,6 +192,7 @@ class Profile {
 
   const Problem& problem_;
   ProfileKernels& kernels_;
+  Result& result_;
   std::size_t last_;
   double h_;
   FactoredRun run_;
@@ -184,6 +202,8 @@ class Profile {
   std::vector<double> old_;
   std::vector<double> next_;
   double logTotal_ = 0;
+  double lastChange_ = 0;
+  int zigzags_ = 0;
   double time_ = problem_.start;
 };
 

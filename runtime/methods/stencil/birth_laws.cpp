@@ -6,7 +6,6 @@ namespace popc::stencil {
 namespace {
 
 using ir::Expr;
-using ir::Op;
 
 /// The integrals that stand in birth laws alone. They sum the parents; the other totals describe the environment.
 std::vector<const Term*> sumsOfParents(const Model& model) {
@@ -29,22 +28,6 @@ std::vector<const Term*> sumsOfParents(const Model& model) {
 }
 
 }  // namespace
-
-ir::Exprs addends(Expr sum) {
-  ir::Exprs parts;
-  std::vector<std::pair<Expr, bool>> open{{sum, false}};
-  while (!open.empty()) {
-    const auto [part, negated] = open.back();
-    open.pop_back();
-    if (part->op == Op::add || part->op == Op::subtract) {
-      open.emplace_back(part[0], negated);
-      open.emplace_back(part[1], negated != (part->op == Op::subtract));
-    } else {
-      parts.push_back(negated ? -part : part);
-    }
-  }
-  return parts;
-}
 
 nodes::BirthLaws birthLaws(const Model& model, Lagged lagged, Symbols& symbols) {
   nodes::BirthLaws own;

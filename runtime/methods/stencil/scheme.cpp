@@ -56,6 +56,8 @@ class Run {
     levels_.keep(model_.time);
     for (const Term& term : model_.terms) levels_.keep(term.leaf);
     for (const Population& population : model_.populations) levels_.keep(population.density, count);
+    // An implicit step takes several passes, and a sweep cannot use vectors.
+    result.grid->costPerCell *= (kernels.step.readsNewLevel() ? 5 : 1) * (kernels.step.sweeps() ? 10 : 1);
     kernels.step.makeRoom(levels_, count);
     if (kernels.startUp) kernels.startUp->makeRoom(levels_, count);
     kernels.program.setConstants(frame_);
@@ -183,6 +185,22 @@ class SchemeSolver : public Solver {
 };
 
 }  // namespace
+
+ir::Exprs addends(ir::Expr sum) {
+  ir::Exprs parts;
+  std::vector<std::pair<ir::Expr, bool>> open{{sum, false}};
+  while (!open.empty()) {
+    const auto [part, negated] = open.back();
+    open.pop_back();
+    if (part->op == ir::Op::add || part->op == ir::Op::subtract) {
+      open.emplace_back(part[0], negated);
+      open.emplace_back(part[1], negated != (part->op == ir::Op::subtract));
+    } else {
+      parts.push_back(negated ? -part : part);
+    }
+  }
+  return parts;
+}
 
 std::vector<Method> methodsOf(const std::vector<Scheme>& schemes) {
   using enum Feature;

@@ -37,7 +37,6 @@ Step::Step(const Model& model, const Scheme& scheme, Kind kind, Symbols& symbols
   readsNewTotals_ = std::ranges::any_of(model.terms, isRead, &Term::leaf);
   readsNewDensities_ = std::ranges::any_of(model.populations, isRead, &Population::density);
 
-  ir::Substitution newValues;
   for (std::size_t p = 0; p < model.populations.size() && (sweeps() || readsNewLevel()); ++p) {
     changes_.push_back(newScalar("change"));
     sizes_.push_back(newScalar("size"));
@@ -48,6 +47,7 @@ Step::Step(const Model& model, const Scheme& scheme, Kind kind, Symbols& symbols
   }
   sumsInterior_ = !sweeps() && !firstNode_ && !lastNode_ && !update.position;
   if (sumsInterior_) {
+    ir::Substitution newValues;
     for (const auto& [density, value] : kernel.stores) newValues[density] = value;
     kernel.sums = boundary.interiorSums(newValues);
   }
