@@ -13,7 +13,7 @@ namespace {
 
 /// Adds a curve for each stretch that is stable, or unstable, throughout.
 void addBranch(plot::Panel& panel, const Diagram::Branch& branch, std::size_t series) {
-  const std::string name = branch.present.empty() ? "empty" : listInWords(branch.present);
+  const std::string name = branch.present.empty() ? "empty" : "with " + listInWords(branch.present);
   for (std::size_t i = 1; i < branch.samples.size(); ++i) {
     const Diagram::Sample& from = branch.samples[i - 1];
     const Diagram::Sample& to = branch.samples[i];
@@ -23,6 +23,28 @@ void addBranch(plot::Panel& panel, const Diagram::Branch& branch, std::size_t se
     }
     panel.curves.back().x.push_back(to.parameter);
     panel.curves.back().y.push_back(to.values[series]);
+  }
+}
+
+/// Points that fall on one spot share a label.
+void addMarkers(plot::Panel& panel, const Diagram& diagram, std::size_t series) {
+  double height = 0;
+  for (const plot::Curve& curve : panel.curves) {
+    for (const double y : curve.y) height = std::max(height, std::abs(y));
+  }
+  const auto place = [&](double x) { return panel.x.log ? std::log(x) : x; };
+  const double width = place(diagram.range.hi) - place(diagram.range.lo);
+  for (const Diagram::Point& point : diagram.points) {
+    const plot::Marker marker{point.parameter, point.values[series],
+                              std::string(point.kind == Diagram::Kind::hopf ? "Hopf" : name(point.kind))};
+    const auto same = std::ranges::find_if(panel.markers, [&](const plot::Marker& known) {
+      return std::abs(place(known.x) - place(marker.x)) < 0.01 * width && std::abs(known.y - marker.y) <= 0.02 * height;
+    });
+    if (same == panel.markers.end()) {
+      panel.markers.push_back(marker);
+    } else if (same->label.find(marker.label) == std::string::npos) {
+      same->label += ", " + marker.label;
+    }
   }
 }
 
@@ -66,10 +88,7 @@ plot::Figure diagramFigure(const Diagram& diagram, const std::vector<std::size_t
     plot::Panel panel{.x = {diagram.range.name, wantsLogAxis(diagram), {diagram.range.lo, diagram.range.hi}},
                       .y = {.label = diagram.series[index]}};
     for (const Diagram::Branch& branch : diagram.branches) addBranch(panel, branch, index);
-    for (const Diagram::Point& point : diagram.points) {
-      const std::string label(point.kind == Diagram::Kind::hopf ? "Hopf" : name(point.kind));
-      panel.markers.push_back({point.parameter, point.values[index], label});
-    }
+    addMarkers(panel, diagram, index);
     const auto hasValue = [](const plot::Curve& curve) { return std::isfinite(curve.y.front()); };
     if (std::ranges::any_of(panel.curves, hasValue)) figure.panels.push_back(std::move(panel));
   }

@@ -30,6 +30,7 @@ std::string json(const Equilibrium& state) {
 }
 
 std::string eigenvalueTable(const Equilibrium& state) {
+  if (state.eigenvalues.empty() && !*state.stable) return "";
   if (state.eigenvalues.empty()) return "No eigenvalue stands out: a disturbance fades as its cohorts die or leave.\n";
   Table table{{"leading eigenvalues", "period"}};
   for (const auto& value : state.eigenvalues) {

@@ -18,6 +18,12 @@ void attempt(Findings& findings, const std::function<void()>& work) {
 
 void judgeAccuracy(const System& system, Findings& findings) {
   if (findings.failure || findings.errorEstimate <= system.tolerance()) return;
+  if (system.aim() < system.tolerance() && findings.errorEstimate < 1e-3) {
+    findings.warnings.emplace_back(Code::analysisCaveat, Span{system.equations.model.file().source},
+                                   fmt::format("the results are only accurate to about {:.0e}", findings.errorEstimate),
+                                   "refining the mesh no longer helps, as when a density is infinite under a kernel");
+    return;
+  }
   findings.failure = {Code::toleranceMissed,
                       {system.equations.model.file().source},
                       fmt::format("the results are only accurate to about {:.0e}, not {:.0e}", findings.errorEstimate,

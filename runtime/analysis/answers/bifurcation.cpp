@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "compiler/diagnostics/text.h"
 #include "runtime/analysis/answers/attempt.h"
@@ -57,12 +56,18 @@ void traceAll(System& system, std::size_t parameter, double usual, Diagram& diag
     if (state) tracer.explore(std::move(*state), value);
     tracer.exploreInvaders();
   };
-  const double middle = range.spansDecades() ? std::sqrt(range.lo * range.hi) : std::midpoint(range.lo, range.hi);
-  for (const double value : {range.lo, middle}) {
+  // Ends and round values are often special: a rate is zero there, or R0 exactly 1.
+  const auto inside = [&](double share) {
+    return range.spansDecades() ? range.lo * std::pow(range.hi / range.lo, share)
+                                : std::lerp(range.lo, range.hi, share);
+  };
+  const double nearUsual = usual + 1e-3 * (inside(0.51) - usual);
+  for (const double value : {inside(0.0103), inside(0.51)}) {
     if (diagram.branches.empty()) startAt(value, [&] { return emptyState(system); });
   }
   // Some branches meet no other, such as those of a population that cannot grow when it is rare.
-  for (const double value : {range.hi, range.lo < usual && usual < range.hi ? usual : middle, range.lo}) {
+  for (const double value :
+       {inside(0.9987), range.lo < usual && usual < range.hi ? nearUsual : inside(0.51), inside(0.0103)}) {
     startAt(value, [&] {
       Relaxed outcome = findSteadyState(system);
       if (!outcome.steady) throw Failure(whyNoSteadyState(system, outcome));
@@ -107,6 +112,8 @@ Diagram traceDiagram(const Model& model, const ParameterRange& range, const RunO
   const double usual = system.parameter(parameter);
   attempt(diagram, [&] { traceAll(system, parameter, usual, diagram); });
 
+  // A failure takes with it the branch that was being traced.
+  std::erase_if(diagram.points, [&](const Diagram::Point& point) { return point.branch >= diagram.branches.size(); });
   std::ranges::sort(diagram.points, {}, &Diagram::Point::parameter);
   diagram.errorEstimate = 0;
   for (const Diagram::Point& point : diagram.points) {

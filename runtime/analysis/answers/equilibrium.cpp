@@ -24,34 +24,52 @@ void caveat(Equilibrium& result, const Span& span, std::string message, std::str
 Snapshot atFineOrder(System& system, const Snapshot& coarse) {
   Snapshot fine = system.lifted(coarse);
   if (!settle(system, fine)) throw Failure(whyNoSteadyState(system, {}));
+  sharpen(system, fine);
   return fine;
 }
 
-void findStability(System& system, Snapshot coarse, Equilibrium& result) {
-  constexpr std::size_t wanted = 4;
+/// `explained` says that a warning already tells why invaders are absent.
+void findStability(System& system, Snapshot coarse, bool explained, Equilibrium& result) {
+  // Each costs a few dense factorisations if there is a kernel.
+  const bool costly = coarse.layout->size() - coarse.layout->locals > 60;
   const Span file{system.equations.model.file().source};
   bool invadable = false;
+  Vector growthRates;
   const Pencil whole = system.linearise(coarse);
   for (const Descent::Group& group : Descent(system.equations, whole, absentees(system, coarse)).groups()) {
-    Dominant invasion = dominantMode(system, coarse, whole, group.all, Splitting::feedback, 0);
+    const Dominant invasion = dominantMode(system, coarse, whole, group.all, Splitting::feedback, 0);
+    const Renewal::Mode& mode = invasion.mode;
+    if (!Renewal::isRoot(mode)) continue;
     // The mesh is not yet fitted to the invaders, so a close call is left to the eigenvalues.
-    invadable = invadable || (Renewal::isRoot(invasion.mode) && invasion.mode.rate * invasion.mode.time > 0.1);
-    if (invasion.mixed) coarse = std::move(*invasion.mixed);
+    invadable = invadable || mode.rate * mode.time > 0.1;
+    if (invasion.mixed || mode.rate > 0) adoptShape(system, coarse, group.all, mode.shape, trace);
+    if (mode.rate <= 0) continue;
+    growthRates.push_back(mode.rate);
+    if (mode.rate * mode.time > 1e-6 && !explained) {
+      caveat(result, file,
+             fmt::format("{} can invade this state, but no steady state with all of them was found",
+                         listInWords(system.equations.names(group.core))),
+             "'popc bifurcate' may show one");
+    }
   }
-  const auto spectrum = leadingEigenvalues(system, coarse, wanted, std::max(system.aim(), 1e-7));
+  const auto spectrum =
+      leadingEigenvalues(system, coarse, costly ? 2 : 4, std::max(system.aim(), costly ? 3e-6 : 1e-7), growthRates);
   if (!spectrum)
     throw Failure({Code::noConvergence, file, "the eigenvalues of the steady state could not be found", ""});
   result.eigenvalues = spectrum->leading;
   result.stable = !invadable && !spectrum->doubt;
-  bool neutral = false;
+  std::optional<Complex> neutral;
   for (Complex& value : result.eigenvalues) {
-    if (std::abs(value) < 10 * spectrum->neutral) value = 0;
-    neutral = neutral || value == 0.0;
-    if (value.real() > spectrum->neutral) result.stable = false;
+    const double unclear = std::max(10 * spectrum->neutral, spectrum->error * std::abs(value));
+    if (std::abs(value.real()) < unclear) neutral = value = {0, value.imag()};
+    if (value.real() > 0) result.stable = false;
   }
-  if (neutral) {
+  if (neutral && neutral->imag() == 0) {
     caveat(result, file, "an eigenvalue is zero, so this is one of a family of steady states, or a bifurcation point",
-           "if the model conserves a quantity, such as the total population, it has its initial value here");
+           "a sum that the model conserves has its initial value here; beyond that, a run may end at another of them");
+  } else if (neutral) {
+    caveat(result, file, "a pair of eigenvalues has no real part, so small cycles neither grow nor fade",
+           "check with a run what larger ones do");
   }
   if (spectrum->doubt) {
     caveat(result, file,
@@ -62,7 +80,7 @@ void findStability(System& system, Snapshot coarse, Equilibrium& result) {
 }
 
 void findDensities(System& system, Snapshot coarse, Equilibrium& result) {
-  constexpr int mostRounds = 10;
+  const int mostRounds = coarse.layout->size() - coarse.layout->locals > 150 ? 2 : 10;
   constexpr double unseen = 1e-6;
   const Equations& equations = system.equations;
   const std::size_t populations = equations.model.populations.size();
@@ -91,8 +109,11 @@ void solve(System& system, const AnalysisOptions& analysis, Equilibrium& result)
   Snapshot& coarse = *outcome.steady;
   Refiner refiner(system, system.aim());
   std::vector<std::size_t> infinite;
+  // Eigenvalues are wanted to fewer digits, and refine a mesh of their own from the first that is good enough.
+  Snapshot lighter;
   do {
     resettle(system, coarse);
+    if (!lighter.layout || lighter.present != coarse.present || refiner.error() > 1e-6) lighter = coarse;
     const Snapshot lifted = system.lifted(coarse);
     infinite = weighState(system, refiner, lifted, system.linearise(lifted), Goals::all);
     std::vector<std::size_t> driving = infinite;
@@ -121,7 +142,7 @@ void solve(System& system, const AnalysisOptions& analysis, Equilibrium& result)
     caveat(result, {equations.model.file().source}, "there is no steady value of " + listInWords(unsettled, "or"),
            "it counts up for ever, depends on time, or is undefined in this state");
   }
-  findStability(system, coarse, result);
+  findStability(system, std::move(lighter), outcome.runaway.has_value(), result);
   if (analysis.distributions) findDensities(system, coarse, result);
   judgeAccuracy(system, result);
 }

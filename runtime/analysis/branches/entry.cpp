@@ -5,30 +5,34 @@
 
 namespace popc::steady {
 
+std::size_t seedGroup(System& system, Snapshot& state, const Descent::Group& group, const Vector& shape, double share) {
+  // The initial data tell of the units, unless they are zero.
+  Snapshot initial = state;
+  initial.z = initialData(system, state);
+  system.complete(initial);
+  const std::size_t lead = adoptShape(system, state, group.all, shape, trace);
+  adoptShape(system, state, group.all, shape, share * (initial.amount(lead) > 0 ? initial.amount(lead) : 1));
+  for (std::size_t m = 0; m < group.all.size(); ++m) {
+    if (group.core[m] || (group.all[m] && shape[state.layout->amount(m)] != 0)) state.present[m] = true;
+  }
+  const Members rest = without(without(Members(state.present.size(), true), state.present), system.equations.inert);
+  Snapshot followers = state;
+  followers.present = without(rest, system.removable(state, rest));
+  state.present = either(state.present, followers.present);
+  followers.present = without(without(state.present, initial.present), group.core);
+  if (any(followers.present) && settle(system, followers) && followers.layout == state.layout) state.z = followers.z;
+  return lead;
+}
+
 Entry::Entry(System& system, const Snapshot& boundary, const Descent::Group& group, const Vector& shape,
              Control& control)
     : system_(system), control_(control) {
   const double start = control.value;
-  const Members everyone(boundary.present.size(), true);
-  // The initial data tell of the units, unless they are zero.
-  Snapshot initial = boundary;
-  initial.z = initialData(system, boundary);
-  system.complete(initial);
   for (const double share : {1e-8, 1e-16}) {
     state_ = boundary;
-    lead_ = adoptShape(system, state_, group.core, shape, trace);
-    const double tiny = share * (initial.amount(lead_) > 0 ? initial.amount(lead_) : 1);
-    adoptShape(system, state_, group.core, shape, tiny);
-    state_.present = either(state_.present, group.core);
-    const Members rest = without(without(everyone, state_.present), system.equations.inert);
-    state_.present = either(state_.present, without(rest, system.removable(state_, rest)));
+    lead_ = seedGroup(system, state_, group, shape, share);
     entering_ = without(state_.present, boundary.present);
-    // Those who follow from the group are brought into line with it first.
-    Snapshot followers = state_;
-    followers.present = without(entering_, group.core);
-    if (any(followers.present) && settle(system, followers) && followers.layout == state_.layout)
-      state_.z = followers.z;
-    if (growTo(tiny) && std::abs(control.value - start) < 1e-3 * control.scale) return;
+    if (growTo(amount()) && std::abs(control.value - start) < 1e-3 * control.scale) return;
     control.set(start);
     last_ = {};
   }
@@ -37,8 +41,7 @@ Entry::Entry(System& system, const Snapshot& boundary, const Descent::Group& gro
 bool Entry::growTo(double amount) {
   const double before = control_.value;
   Snapshot trial = state_;
-  trial.scale(entering_, amount / state_.amount(lead_));
-  system_.complete(trial);
+
   Plane plane{Vector(entering_.size() + 1), 1};
   plane.normal[lead_] = 1 / amount;
   Correction outcome = correct(system_, trial, control_, plane);

@@ -5,6 +5,10 @@
 
 namespace popc::steady {
 
+/// Makes a group present, with those who follow from it, at a share of its initial amount. Returns the member by which
+/// it is measured.
+std::size_t seedGroup(System& system, Snapshot& state, const Descent::Group& group, const Vector& shape, double share);
+
 /// The steady states that branch off where a group can just invade. It follows them by the amount of the group, which
 /// keeps Newton's method from falling back to the state without it.
 class Entry {

@@ -24,10 +24,10 @@ double findZero(System& system, Control& control, Snapshot& state, const Vector&
   double b = start + step;
   double atB = value(b);
   for (int tries = 0; atA * atB > 0; ++tries) {
-    // A little beyond where the secant points, or straight on if the test is too flat to say.
+    // The first long step is completed. After that, a little beyond where the secant points.
     const double secant = -atB * (b - a) / (atB - atA);
     const double most = std::min(reach / 3, 100 * std::abs(b - a));
-    const bool onwards = std::abs(step) > reach / 100 && std::abs(b - start) < reach / 3;
+    const bool onwards = tries == 0 && std::abs(step) > reach / 100;
     const double move = onwards || !std::isfinite(secant) ? step : std::clamp(1.3 * secant, -most, most);
     if (tries == 16 || std::abs(b + move - start) > reach) throw Lost{};
     a = std::exchange(b, b + move);

@@ -22,10 +22,21 @@ void weighInvasion(System& system, Refiner& refiner, const Descent::Group& group
   finer.renewal.weigh(system, refiner, coarse, rough, fine, finer.mode, nearness * nearness);
 }
 
+/// Whether someone who is held absent has come to be fed, so that this is no steady state.
+bool hasArrivals(const System& system, const Snapshot& state, const Pencil& whole) {
+  const Members absent = absentees(system, state);
+  for (std::size_t i = 0; i < whole.residual.size(); ++i) {
+    const std::size_t owner = whole.layout->owner[i];
+    if (owner != Layout::none && absent[owner] && std::abs(whole.residual[i]) > 1e-30) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 bool Node::isStable() const {
-  return unstable.empty() && std::ranges::none_of(invaders, [](const Invader& one) { return one.ratio > 1 + 1e-9; });
+  return unstable.empty() &&
+         std::ranges::none_of(invaders, [](const Invader& one) { return one.ratio > 1 + evenRatio; });
 }
 
 int Node::unstableDimensions() const {
@@ -43,16 +54,16 @@ double Node::ratioOf(const Descent::Group& group) const {
 std::optional<Node> examine(System& system, Control& control, Snapshot state, const Plane& plane, Correction outcome,
                             bool forEigenvalues) {
   if (forEigenvalues && any(state.present)) {
-    const std::size_t elements = elementCount(state.mesh);
     Snapshot refined = state;
-    if (leadingEigenvalues(system, refined, 2, 1e-3) && elementCount(refined.mesh) > elements) {
-      state = system.remeshed(state, refined.mesh);
+    if (leadingEigenvalues(system, refined, 2, 5e-3) && elementCount(refined.mesh) > elementCount(state.mesh)) {
+      state = std::move(refined);
       outcome = correct(system, state, control, plane);
     }
   }
   for (Refiner refiner(system, 1e-6); outcome; outcome = correct(system, state, control, plane)) {
     Node node{state, control.value, outcome.tangent};
     const Pencil whole = system.linearise(state);
+    if (hasArrivals(system, state, whole)) break;
     const Snapshot fine = system.lifted(state);
     const Pencil finer = system.linearise(fine);
     if (whole.fault || finer.fault || !weighState(system, refiner, fine, finer, Goals::branch).empty()) break;
@@ -68,8 +79,29 @@ std::optional<Node> examine(System& system, Control& control, Snapshot state, co
   return {};
 }
 
+void coarsen(System& system, Control& control, Node& node, const Vector& normal) {
+  Mesh mesh = node.state.mesh;
+  for (std::size_t axis = 0; axis < mesh.size(); ++axis) {
+    const Vector all = mesh[axis].cuts();
+    Vector cuts = system.features(axis, mesh[axis].lo(), mesh[axis].hi());
+    for (std::size_t i = 1; i < all.size(); i += 2) cuts.push_back(all[i]);
+    mesh[axis].rebuild(mesh[axis].anchors, std::move(cuts));
+  }
+  const Plane plane{normal, dot(normal, node.place())};
+  Snapshot state = system.remeshed(node.state, std::move(mesh));
+  const Correction outcome = correct(system, state, control, plane);
+  auto lighter = outcome ? examine(system, control, std::move(state), plane, outcome, true) : std::nullopt;
+  const bool alike = lighter && lighter->unstableDimensions() == node.unstableDimensions() &&
+                     lighter->isStable() == node.isStable() && lighter->tangent.back() * node.tangent.back() > 0 &&
+                     std::ranges::all_of(node.invaders, [&](const Node::Invader& one) {
+                       return (one.ratio > 1) == (lighter->ratioOf(one.group) > 1);
+                     });
+  if (alike && elementCount(lighter->state.mesh) < elementCount(node.state.mesh)) node = std::move(*lighter);
+  control.set(node.parameter);
+}
+
 Test foldTest() {
-  return {[](const Snapshot&, const Correction& outcome) { return outcome.tangent.back(); }, {}, 1e-6};
+  return {[](const Snapshot&, const Correction& outcome) { return outcome.tangent.back(); }, {}, 1e-8};
 }
 
 Test invasionTest(System& system, const Descent::Group& group) {

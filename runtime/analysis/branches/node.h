@@ -8,6 +8,9 @@ namespace popc::steady {
 
 /// A steady state on a branch, with what decides its stability.
 struct Node {
+  /// A ratio this near to 1 is that of a group that exactly replaces itself.
+  static constexpr double evenRatio = 1e-7;
+
   struct Invader {
     Descent::Group group;
     double ratio = 0;  ///< above 1 if it can invade
@@ -30,6 +33,9 @@ struct Node {
 /// `forEigenvalues` the mesh is also fitted to those, which costs more.
 std::optional<Node> examine(System& system, Control& control, Snapshot state, const Plane& plane, Correction outcome,
                             bool forEigenvalues);
+
+/// Drops refinement that only earlier parts of the branch needed, if that changes no verdict on the node.
+void coarsen(System& system, Control& control, Node& node, const Vector& normal);
 
 Test foldTest();
 Test invasionTest(System& system, const Descent::Group& group);

@@ -19,7 +19,7 @@ std::ptrdiff_t headcount(const Snapshot& snapshot) {
 Renewal::Mode invasionMode(System& system, Snapshot& boundary, const Members& members) {
   Refiner refiner(system, 1e-4);
   for (double guess = 0;; resettle(system, boundary)) {
-    const Renewal::Mode mode =
+    Renewal::Mode mode =
         dominantMode(system, boundary, system.linearise(boundary), members, Splitting::feedback, guess).mode;
     if (!Renewal::isRoot(mode)) return mode;
     guess = mode.rate;
@@ -71,18 +71,71 @@ std::optional<Snapshot> crossing(System& system, Entry entry, Control& control, 
   return found ? std::optional(std::move(state)) : std::nullopt;
 }
 
-/// Lets groups join, as long as one can. Returns whether any did.
-bool admitInvaders(System& system, Snapshot& state, const Members& excluded, bool onlyIfGrowing) {
+std::vector<Snapshot> followCulling(System& system, const Snapshot& boundary, const Descent::Group& group,
+                                    const Renewal::Mode& mode) {
+  constexpr int mostSteps = 150;
+  Cull cull(system, group.all, mode.rate, std::abs(mode.rate) + 0.1 / mode.time);
+  Control& control = cull.control;
+  Entry entry(system, boundary, group, mode.shape, control);
+  std::vector<Snapshot> found;
+  const double first = entry.amount();
+  double stride = 3;
+  for (int step = 0; entry && step < mostSteps && stride > 0.01 && entry.amount() < 1e26 * first; ++step) {
+    const double amount = entry.amount();
+    const double culling = control.value;
+    if (!entry.growTo(amount * std::exp(stride))) {
+      stride /= 3;
+      continue;
+    }
+    if (control.value * culling < 0) {
+      if (auto state = crossing(system, entry, control, amount, culling)) found.push_back(std::move(*state));
+      if (control.value < 0) break;
+    }
+    if (control.value < std::min(mode.rate, 0.0) - 0.5 * control.scale || !isFeasible(system, entry.state())) break;
+    const double change = std::abs(control.value - culling) / control.scale;
+    stride = std::min(2 * stride, std::clamp(0.5 * std::log(0.3 / change), 0.5, 4.0));
+  }
+  return found;
+}
+
+/// Newton's method on the equations divided by the amount of the group, which have no root at zero. Unlike culling, it
+/// keeps what the model conserves.
+std::optional<Snapshot> joinByDeflation(System& system, Snapshot state, const Descent::Group& group,
+                                        const Vector& shape) {
+  constexpr int mostSteps = 60;
+  const std::size_t lead = seedGroup(system, state, group, shape, 1e-7);
+  for (int count = 0; count < mostSteps; ++count) {
+    system.fit(state);
+    const Pencil pencil = system.linearise(state).restrictedTo(state.present);
+    if (pencil.fault) break;
+    const Resolvent<double> resolvent(pencil, idleRate(pencil));
+    Vector step = resolvent.solve(pencil.residual);
+    dropDrift(resolvent, pencil, idleRate(pencil), step);
+    const double size = relativeSize(pencil, step);
+    if (std::isnan(size)) break;
+    if (size < 1e-4) return settle(system, state) && isFeasible(system, state) ? std::optional(state) : std::nullopt;
+    const double change = step[state.layout->amount(lead)] / state.amount(lead);
+    // While the group is too rare to be felt, the plain step leads to zero, and the way on is the opposite one.
+    double factor = std::abs(1 + change) < 0.03 ? 30 / change : 1 / (1 + change);
+    for (std::size_t m = 0; m < state.present.size(); ++m) {
+      const double relative = factor * step[state.layout->amount(m)] / state.amount(m);
+      if (state.present[m] && state.amount(m) > 0 && relative < -0.6) factor *= -0.6 / relative;
+    }
+    for (std::size_t i = 0; i < step.size(); ++i) state.z[i] += factor * step[i];
+  }
+  return {};
+}
+
+/// Lets groups join, as long as one can.
+void admitInvaders(System& system, Snapshot& state, const Members& excluded, bool onlyIfGrowing) {
   const Members rare = without(absentees(system, state), excluded);
-  if (!any(rare)) return false;
+  if (!any(rare)) return;
   for (const Descent::Group& group : Descent(system.equations, system.linearise(state), rare).groups()) {
     std::vector<Snapshot> joined = invade(system, state, group, onlyIfGrowing);
     if (joined.empty() || without(joined.back().present, excluded) != joined.back().present) continue;
     state = std::move(joined.back());
-    admitInvaders(system, state, excluded, onlyIfGrowing);
-    return true;
+    return admitInvaders(system, state, excluded, onlyIfGrowing);
   }
-  return false;
 }
 
 Relaxed fromInitialData(System& system, const Snapshot& start) {
@@ -108,29 +161,14 @@ Members absentees(const System& system, const Snapshot& snapshot) {
 }
 
 std::vector<Snapshot> invade(System& system, Snapshot boundary, const Descent::Group& group, bool onlyIfGrowing) {
-  constexpr int mostSteps = 150;
   const Renewal::Mode mode = invasionMode(system, boundary, group.all);
   if (!Renewal::isRoot(mode) || (onlyIfGrowing && mode.rate <= 0)) return {};
-  Cull cull(system, group.all, mode.rate, std::abs(mode.rate) + 0.1 / mode.time);
-  Control& control = cull.control;
-  Entry entry(system, boundary, group, mode.shape, control);
+  // Culling would change what the model conserves.
   std::vector<Snapshot> found;
-  const double first = entry.amount();
-  double stride = 3;
-  for (int step = 0; entry && step < mostSteps && stride > 0.01 && entry.amount() < 1e26 * first; ++step) {
-    const double amount = entry.amount();
-    const double culling = control.value;
-    if (!entry.growTo(amount * std::exp(stride))) {
-      stride /= 3;
-      continue;
-    }
-    if (control.value * culling < 0) {
-      if (auto state = crossing(system, entry, control, amount, culling)) found.push_back(std::move(*state));
-      if (control.value < 0) break;
-    }
-    if (control.value < std::min(mode.rate, 0.0) - 0.5 * control.scale || !isFeasible(system, entry.state())) break;
-    const double change = std::abs(control.value - culling) / control.scale;
-    stride = std::min(2 * stride, std::clamp(0.5 * std::log(0.3 / change), 0.5, 4.0));
+  if (!isNeutral(system, boundary)) found = followCulling(system, boundary, group, mode);
+  if (found.empty() && mode.rate > 0) {
+    if (auto state = joinByDeflation(system, std::move(boundary), group, mode.shape))
+      found.push_back(std::move(*state));
   }
   return found;
 }
@@ -149,6 +187,8 @@ Relaxed findSteadyState(System& system) {
     other.scale(missing, factor);
     system.complete(other);
     Relaxed outcome = relax(system, other);
+    // Other initial data lead to another member of a family.
+    if (outcome.steady && isNeutral(system, *outcome.steady)) continue;
     if (outcome.steady && (!best.steady || headcount(*outcome.steady) > headcount(*best.steady))) {
       best.steady = std::move(outcome.steady);
       admitInvaders(system, *best.steady, nobody, false);

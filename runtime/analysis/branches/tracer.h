@@ -25,6 +25,7 @@ class Tracer {
     double parameter = 0;
     Vector normal;  ///< empty for that of the parameter
     std::optional<Descent::Group> entering;
+    bool isRegular = false;  ///< not at, or next to, a branch point
   };
   /// A branch while it is traced.
   struct Trail {
@@ -63,6 +64,8 @@ class Tracer {
 
   System& system_;
   Diagram& diagram_;
+  /// A hair inside that of the diagram. At an end such as 0, a rate may vanish that elsewhere feeds someone.
+  ParameterRange range_;
   Control control_;
   Atlas atlas_;
   std::deque<Seed> seeds_;

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <limits>
 #include <utility>
 
@@ -11,7 +12,42 @@
 
 namespace popc::steady {
 
+namespace {
+
 using Kind = Diagram::Kind;
+
+/// Where a branch turns at a kink: both sides are followed nearly to where their tangents meet.
+std::optional<Located> locateCorner(System& system, Control& control, const Node& before, const Node& after,
+                                    const Metric& metric) {
+  std::array<Node, 2> sides{before, after};
+  double estimate = before.parameter;
+  double change = 0;
+  for (int round = 0; round < 4; ++round) {
+    const std::array<Vector, 2> places{sides[0].place(), sides[1].place()};
+    const std::array<Vector, 2> normals{metric.normal(places[0], sides[0].tangent),
+                                        metric.normal(places[0], sides[1].tangent)};
+    const auto slope = [&](std::size_t n, std::size_t t) { return dot(normals[n], sides[t].tangent); };
+    const auto gap = [&](std::size_t n) { return dot(normals[n], places[1]) - dot(normals[n], places[0]); };
+    const double determinant = slope(0, 0) * slope(1, 1) - slope(0, 1) * slope(1, 0);
+    if (!(determinant > 1e-4 * slope(0, 0) * slope(1, 1))) return {};
+    const std::array<double, 2> reach{(gap(0) * slope(1, 1) - gap(1) * slope(0, 1)) / determinant,
+                                      (gap(0) * slope(1, 0) - gap(1) * slope(0, 0)) / determinant};
+    const double corner = sides[0].parameter + reach[0] * sides[0].tangent.back();
+    change = std::abs(corner - std::exchange(estimate, corner));
+    for (std::size_t i = 0; i < 2 && round < 3; ++i) {
+      control.set(sides[i].parameter);
+      if (round == 2) sides[i].state = system.lifted(sides[i].state);
+      const Plane plane{normals[i], dot(normals[i], places[i]) + (round == 2 ? 0 : 0.95 * reach[i] * slope(i, i))};
+      const Correction outcome = correct(system, sides[i].state, control, plane);
+      if (!outcome) return {};
+      sides[i].parameter = control.value;
+      sides[i].tangent = outcome.tangent;
+    }
+  }
+  return Located{sides[0].state, sides[0].state, estimate, change};
+}
+
+}  // namespace
 
 void Tracer::findPoints(const Node& before, const Step& step, Trail& trail) {
   const Node& after = step.node;
@@ -27,7 +63,12 @@ void Tracer::findPoints(const Node& before, const Step& step, Trail& trail) {
 
   const bool folded = before.tangent.back() * after.tangent.back() < 0;
   if (folded) {
-    if (auto where = search(foldTest())) {
+    // Steps get this short only at a kink of some rate.
+    const bool isCorner = step.length < 3e-4;
+    auto where = isCorner ? locateCorner(system_, control_, before, after, trail.metric) : std::nullopt;
+    if (where) where->length = dot(step.normal, coordinates(where->coarse, where->parameter));
+    if (!where) where = search(foldTest());
+    if (where) {
       found.emplace_back(std::move(*where), Diagram::Point{Kind::fold});
     } else {
       missed("a fold");
@@ -35,7 +76,8 @@ void Tracer::findPoints(const Node& before, const Step& step, Trail& trail) {
   }
   for (const Node* side : {&before, &after}) {
     for (const auto& [group, ratio] : side->invaders) {
-      if (ratio <= 1 || (side == &before ? after : before).ratioOf(group) > 1) continue;
+      const double other = (side == &before ? after : before).ratioOf(group);
+      if (ratio <= 1 || other > 1 || ratio - other < Node::evenRatio) continue;
       auto where = search(invasionTest(system_, group));
       if (!where) {
         missed("a branch point");
@@ -66,10 +108,17 @@ void Tracer::findCrossings(const Node& before, const Step& step, bool folded,
                            std::vector<std::pair<Located, Diagram::Point>>& found) {
   const int gained = step.node.unstableDimensions() - before.unstableDimensions();
   const Node& side = gained > 0 ? step.node : before;
-  // Those that have just crossed are nearest to the imaginary axis.
+  // Those that have just crossed are the least like any that is unstable on the other side.
+  const Node& other = gained > 0 ? before : step.node;
+  std::vector<Complex> suspects = side.unstable;
+  std::ranges::sort(suspects, std::greater(), [&](Complex value) {
+    double nearest = std::numeric_limits<double>::max();
+    for (const Complex known : other.unstable) nearest = std::min(nearest, std::abs(known - value) / std::abs(value));
+    return nearest;
+  });
   int unexplained = std::abs(gained);
-  for (std::size_t i = side.unstable.size(); i > 0 && unexplained > 0; --i) {
-    Complex eigenvalue = side.unstable[i - 1];
+  for (Complex eigenvalue : suspects) {
+    if (unexplained <= 0) break;
     unexplained -= eigenvalue.imag() == 0 ? 1 : 2;
     if (eigenvalue.imag() == 0 && std::exchange(folded, false)) continue;
     setParameter(side.parameter);
@@ -151,8 +200,15 @@ std::pair<double, Members> Tracer::wayToBoundary(const Node& node, const Metric&
 
 bool Tracer::joinBoundary(const Node& node, const Members& vanishing, double distance, Trail& trail) {
   const Vector place = node.place();
-  setParameter(node.parameter + distance * node.tangent.back() / trail.metric.length(place, node.tangent));
   Snapshot boundary = node.state;
+  // Going nearly all the way first leaves a conserved sum with those who remain.
+  const std::size_t lead = std::find(vanishing.begin(), vanishing.end(), true) - vanishing.begin();
+  Plane nearly{Vector(place.size()), 1e-4};
+  nearly.normal[lead] = 1 / place[lead];
+  if (!correct(system_, boundary, control_, nearly)) {
+    boundary = node.state;
+    setParameter(node.parameter + distance * node.tangent.back() / trail.metric.length(place, node.tangent));
+  }
   system_.remove(boundary, vanishing);
   if (!settle(system_, boundary)) return false;
   const double guess = control_.value;

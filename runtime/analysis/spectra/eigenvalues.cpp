@@ -54,14 +54,21 @@ bool sameEigenvalue(Complex a, Complex b, const Pencil& pencil, double tolerance
 
 std::vector<RoughEigenvalue> surveyEigenvalues(const Pencil& pencil, std::size_t steps) {
   std::vector<RoughEigenvalue> found;
-  for (const double shift : shiftsFor(pencil)) {
+  Vector shifts = shiftsFor(pencil);
+  std::ranges::reverse(shifts);
+  const std::size_t mostShifts = shifts.size() + 3;
+  for (std::size_t i = 0; i < shifts.size(); ++i) {
+    const double shift = shifts[i];
     const Resolvent<double> resolvent(pencil, shift);
     const auto apply = [&](const Vector& x) { return resolvent.solve(pencil.b.times(x)); };
     // Two steps make the terms and the moving borders agree with the rest.
     const Krylov space(apply, apply(apply(resolvent.solve(nudge(pencil, shift)))), pencil.weights, steps);
     for (const Krylov::Estimate& estimate : space.estimates()) {
       const double nearness = std::abs(estimate.value);
-      if (estimate.value.imag() < 0 || nearness * shift < 1e-5 || estimate.residual > 0.01 * nearness) continue;
+      // The young can make a population's turnover far faster than its generations, which then show as a blur near 0.
+      const bool blurred = estimate.residual > 1e-6 * nearness && std::abs(shift - 1.0 / estimate.value) < shift / 2;
+      if (blurred && i + 1 == shifts.size() && shifts.size() < mostShifts) shifts.push_back(shift / 8);
+      if (estimate.value.imag() < 0 || nearness * shift < 1e-3 || estimate.residual > 0.01 * nearness) continue;
       found.push_back({shift - 1.0 / estimate.value, (estimate.residual + 1e-13 / shift) / (nearness * nearness)});
     }
   }
@@ -77,11 +84,12 @@ std::vector<RoughEigenvalue> surveyEigenvalues(const Pencil& pencil, std::size_t
   return distinct;
 }
 
-std::optional<Eigenpair> polish(const Pencil& pencil, Complex guess) {
-  constexpr int mostShifts = 6;
-  constexpr int stepsPerShift = 4;
+std::optional<Eigenpair> polish(const Pencil& pencil, Complex guess, double tolerance) {
+  constexpr int mostShifts = 4;
+  constexpr int stepsPerShift = 9;
   const Vector push = nudge(pencil, pencil.slowest());
   Eigenpair pair{guess};
+  double change = 0;
   Complexes forwards(push.begin(), push.end());
   Complexes backwards(push.size());
   for (std::size_t i = 0; i < push.size(); ++i) backwards[i] = push[i] * pencil.weights[i] * pencil.weights[i];
@@ -98,11 +106,14 @@ std::optional<Eigenpair> polish(const Pencil& pencil, Complex guess) {
       const Complex overlap = dot(pair.left, forwards);
       const Complex before = std::exchange(pair.value, shift - dot(backwards, pair.right) / overlap);
       if (!std::isfinite(std::abs(pair.value))) return {};
-      for (Complex& value : pair.left) value /= overlap;
+      for (const Complex factor = 1.0 / overlap; Complex & value : pair.left) value *= factor;
       backwards = pencil.b.transposedTimes(pair.left);
-      if (step == 0 || std::abs(pair.value - before) > (round < 3 ? 1e-12 : 1e-8) * size) continue;
+      // The vectors lag behind the value, unless it converges at once.
+      const double previous = std::exchange(change, std::abs(pair.value - before) / size);
+      const double allowed = round < 2 ? tolerance : std::max(tolerance, 1e-8);
+      if (step == 0 || change > allowed || (tolerance < 1e-9 && previous > allowed)) continue;
       if (std::abs(pair.value.imag()) < 1e-7 * size) pair.value.imag(0);
-      return pair.value.imag() < 0 ? polish(pencil, std::conj(pair.value)) : pair;
+      return pair.value.imag() < 0 ? polish(pencil, std::conj(pair.value), tolerance) : pair;
     }
   }
   return {};
@@ -113,11 +124,12 @@ std::vector<Complex> unstableEigenvalues(const Pencil& pencil) {
   constexpr std::size_t most = 12;
   Complexes unstable;
   for (const auto& [value, error] : surveyEigenvalues(pencil, steps)) {
-    if (value.real() + 10 * error < 0 || unstable.size() == most) continue;
-    const auto pair = polish(pencil, value);
+    if (value.real() + std::min(3 * error, 0.05 * std::abs(value)) < 0 || unstable.size() == most) continue;
+    const bool clear = !unstable.empty() && error < 1e-3 * value.real() && error < 1e-5 * std::abs(value);
+    const auto pair = clear ? Eigenpair{value} : polish(pencil, value, 1e-8);
     if (!pair || pair->value.real() < neutralRate(pencil)) continue;
     if (std::ranges::none_of(unstable,
-                             [&](Complex known) { return sameEigenvalue(known, pair->value, pencil, 1e-6); })) {
+                             [&](Complex known) { return sameEigenvalue(known, pair->value, pencil, 1e-4); })) {
       unstable.push_back(pair->value);
     }
   }

@@ -20,8 +20,8 @@ struct RoughEigenvalue {
 /// pair. They come from Krylov spaces of `steps` dimensions, around real shifts that span the model's rates.
 std::vector<RoughEigenvalue> surveyEigenvalues(const Pencil& pencil, std::size_t steps);
 
-/// The eigenvalue nearest to `guess`, by inverse iteration.
-std::optional<Eigenpair> polish(const Pencil& pencil, Complex guess);
+/// The eigenvalue nearest to `guess`, by inverse iteration. Its vectors are accurate if the tolerance is the default.
+std::optional<Eigenpair> polish(const Pencil& pencil, Complex guess, double tolerance = 1e-11);
 
 /// Those with a positive real part, beyond rounding. The rightmost come first, and no more than a dozen.
 std::vector<Complex> unstableEigenvalues(const Pencil& pencil);

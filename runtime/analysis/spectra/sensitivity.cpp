@@ -43,7 +43,7 @@ class Differences {
         const double noise = 1e-12 * scales[k] / step;
         kinked = kinked || std::abs(above - below) > 1e-3 * std::abs(near) + 1e2 * noise;
         settled = settled && !(std::abs(near - far) > 1e-4 * std::abs(near) + noise);
-        if (std::abs(result[k]) < 1e-2 * noise) result[k] = 0;
+        if (std::abs(result[k]) < 0.2 * noise) result[k] = 0;
         if (!std::isfinite(centre)) result[k] = undefined;
       }
       if (settled && (!kinked || attempt > 0)) break;

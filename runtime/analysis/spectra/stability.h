@@ -13,7 +13,9 @@ struct Spectrum {
 };
 
 /// The rightmost eigenvalues of a steady state, with respect to all members, present or not. It refines the mesh until
-/// they are those of the continuous model, to within `aim`. Empty if the state cannot be solved at both orders.
-std::optional<Spectrum> leadingEigenvalues(System& system, Snapshot& coarse, std::size_t wanted, double aim);
+/// they are those of the continuous model, to within `aim`. Real ones may be guessed. Empty if the state cannot be
+/// solved at both orders.
+std::optional<Spectrum> leadingEigenvalues(System& system, Snapshot& coarse, std::size_t wanted, double aim,
+                                           const Vector& guesses = {});
 
 }  // namespace popc::steady

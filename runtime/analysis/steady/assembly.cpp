@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "runtime/faults.h"
+
 namespace popc::steady {
 
 Assembly::Assembly(Equations& equations, Leaves& leaves, const Snapshot& snapshot, Mode mode,
@@ -117,6 +119,10 @@ void Assembly::check(const Dual& dual, const Formula& formula, const Axis* axis)
       (finite && std::ranges::all_of(dual.slopes, [](const Slope& slope) { return std::isfinite(slope.value); }))) {
     return;
   }
+  if (!finite && formula) {
+    pencil_.fault = findFault(model_, formula, leaves_.frame());
+    if (pencil_.fault && pencil_.fault->code == Code::outsideTable) return;
+  }
   const std::string what = std::isnan(dual.value) ? "is not a number (NaN)" : "is infinite";
   pencil_.fault = {
       Code::notFinite, formula.span,
@@ -177,7 +183,9 @@ void Assembly::measure(Pencil& pencil) const {
     for (std::size_t e = 0; e < mesh.elements.size(); ++e) {
       total += mesh.width(e) * basis_.dot(basis_.weights, &sizes[layout_.density(p, e)]);
     }
-    pencil.turnover[p] /= total;
+    // Births renew a population too, unless they are the first to fill it.
+    const double births = sizes[layout_.scalar(p)];
+    pencil.turnover[p] = std::max(pencil.turnover[p], births < 1e20 * total ? births : 0) / total;
     for (std::size_t e = 0; e < mesh.elements.size(); ++e) {
       const std::size_t first = layout_.density(p, e);
       const double size = basis_.largest(&z_[first]) + 1e-6 * total / (mesh.hi() - mesh.lo());

@@ -60,7 +60,8 @@ void Assembly::addArray(std::size_t k) {
 
 Dual Assembly::checked(std::size_t k, const Dual& value) {
   if (equations_.terms[k].drives) {
-    if (!std::isfinite(value.value) || !value.slopes.empty()) check(value, {{}, "this integral", model_.terms[k].span});
+    if (!std::isfinite(value.value) || !value.slopes.empty())
+      check(value, {model_.terms[k].integrand, "this integral", model_.terms[k].span});
     return value;
   }
   // What only an output reads must not spoil the rest.

@@ -137,16 +137,23 @@ Assembly::Fluxes Assembly::outflows(std::size_t axis, std::size_t e, bool atRigh
   // Growth may jump at the border, so it is read just inside.
   const double width = grids_[axis].widths[e].value;
   const double inset = std::min(3 * samePlace * std::abs(border.value) + 1e-15 * width, width / 4);
-  leaves_.set(along.fields[0], {border.value - outwards * inset, border.slopes});
   for (std::size_t f = 1; f < along.fields.size(); ++f) {
     leaves_.set(along.fields[f], interpolate(axis, e, f, {atRight ? 1.0 : 0.0, {}}));
   }
-  along.speeds.run(leaves_);
+  const auto readAt = [&](double depth) {
+    leaves_.set(along.fields[0], {border.value - outwards * depth, border.slopes});
+    along.speeds.run(leaves_);
+  };
+  Vector deeper(along.populations.size());
+  if (!model_.axes[axis].isAge) readAt(2 * inset);
+  for (std::size_t s = 0; s < deeper.size() && !model_.axes[axis].isAge; ++s) deeper[s] = along.speeds[s];
+  readAt(inset);
   Fluxes fluxes(along.populations.size());
   for (std::size_t s = 0; s < fluxes.size(); ++s) {
     // Nobody crosses a size at which growth stalls, however high the density there.
     const double nearby = std::abs(atRight ? speeds[s].back() : speeds[s].front());
-    const bool crosses = nearby > 0 && outwards * along.speeds[s] > 1e-5 * nearby;
+    const bool fades = outwards * deeper[s] > 1.3 * outwards * along.speeds[s];
+    const bool crosses = nearby > 0 && outwards * along.speeds[s] > 1e-9 * nearby && !fades;
     if (atRight) pencil_.passages[along.populations[s]].exitSpeed = crosses ? along.speeds[s] : 0;
     if (!crosses) continue;
     const Dual speed = along.speeds.dual(s, leaves_, duals_);

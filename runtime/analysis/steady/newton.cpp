@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <limits>
 
-#include "runtime/analysis/steady/resolvent.h"
-
 namespace popc::steady {
 namespace {
 
@@ -45,7 +43,7 @@ Vector response(System& system, const Snapshot& snapshot, Control& control, cons
   Vector slopes;
   // A break that the step would carry past another is no obstacle on the other side.
   for (const double direction : {1.0, -1.0, 0.5}) {
-    control.set(value + direction * 1e-7 * control.scale);
+    control.set(value + direction * (control.conserves ? 1e-5 : 1e-7) * control.scale);
     Snapshot moved = snapshot;
     if (!system.follow(moved) && direction != 0.5) continue;
     slopes = system.residual(moved);
@@ -69,9 +67,12 @@ Correction iterate(System& system, Snapshot& snapshot, Control* control, const P
     const Pencil whole = system.linearise(snapshot);
     if (whole.fault) return outcome;
     const Pencil pencil = whole.restrictedTo(snapshot.present);
-    if (watch.stalled(pencil.relativeResidual()) && outcome.iterations >= 3) break;
-    const Resolvent<double> resolvent(pencil, idleRate(pencil));
+    const double residual = pencil.relativeResidual();
+    if (watch.stalled(residual) && outcome.iterations >= 3) break;
+    // Near a fold the drift cannot be told from the branch, so a shorter step in time holds it down instead.
+    const Resolvent<double> resolvent(pencil, idleRate(pencil) * (control != nullptr && control->conserves ? 100 : 1));
     Vector step = resolvent.solve(pencil.residual);
+    if (control == nullptr) dropDrift(resolvent, pencil, idleRate(pencil), step);
     double size = 0;
     if (control != nullptr) {
       const Vector slopes = resolvent.solve(response(system, snapshot, *control, whole));
@@ -89,7 +90,7 @@ Correction iterate(System& system, Snapshot& snapshot, Control* control, const P
     size = std::max(relativeSize(pencil, step), size);
     if (watch.diverges(size)) return outcome;
     for (std::size_t i = 0; i < step.size(); ++i) snapshot.z[i] += step[i];
-    if (size < smallStep && system.follow(snapshot)) break;
+    if (size < smallStep && (residual < 1e-5 || control != nullptr) && system.follow(snapshot)) break;
   }
   outcome.converged = outcome.iterations < mostIterations;
   return outcome;
@@ -116,6 +117,31 @@ Correction correct(System& system, Snapshot& snapshot, Control& control, const P
     if (failure.diagnostics().front().code != Code::noConvergence) throw;
     return {};
   }
+}
+
+void dropDrift(const Resolvent<double>& resolvent, const Pencil& pencil, double shift, Vector& step) {
+  const Vector drift = resolvent.solve(pencil.b.times(step));
+  for (std::size_t i = 0; i < step.size(); ++i) step[i] -= shift * drift[i];
+}
+
+void sharpen(System& system, Snapshot& snapshot) {
+  const Pencil pencil = system.linearise(snapshot).restrictedTo(snapshot.present);
+  if (pencil.relativeResidual() < 1e-13) return;
+  const Vector step = Resolvent<double>(pencil, 0).solve(pencil.residual);
+  if (!(relativeSize(pencil, step) < smallStep)) return;
+  for (std::size_t i = 0; i < step.size(); ++i) snapshot.z[i] += step[i];
+}
+
+bool isNeutral(System& system, const Snapshot& snapshot) {
+  const Pencil pencil = system.linearise(snapshot).restrictedTo(snapshot.present);
+  const double shift = idleRate(pencil);
+  const Resolvent<double> resolvent(pencil, shift);
+  Vector left = snapshot.z;
+  for (int step = 0; step < 3; ++step) {
+    left = resolvent.solve(pencil.b.times(left));
+    for (double& value : left) value *= shift;
+  }
+  return relativeSize(pencil, left) > 1e-3;
 }
 
 double idleRate(const Pencil& pencil) { return 1e-6 * pencil.slowest(); }

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "runtime/analysis/steady/resolvent.h"
 #include "runtime/analysis/steady/system.h"
 
 namespace popc::steady {
@@ -10,7 +11,8 @@ namespace popc::steady {
 struct Control {
   std::function<void(double)> apply;
   double value = 0;
-  double scale = 1;  ///< of a large change
+  double scale = 1;        ///< of a large change
+  bool conserves = false;  ///< the model has a family of steady states at each value
 
   void set(double to) { apply(value = to); }
 };
@@ -41,6 +43,15 @@ Correction correct(System& system, Snapshot& snapshot, Control& control, const P
 /// A rate far below any of the model's. Newton's method takes a step in time as long as its inverse, which keeps
 /// the matrix regular if there is a family of steady states.
 double idleRate(const Pencil& pencil);
+
+/// Takes out of a solution at that rate its part along a family of steady states, which is only magnified rounding.
+void dropDrift(const Resolvent<double>& resolvent, const Pencil& pencil, double shift, Vector& step);
+
+/// One last step without that rate, if it is tiny. It settles a long tail, in which everything is slow.
+void sharpen(System& system, Snapshot& snapshot);
+
+/// Whether the steady state is one of a family, as when the model conserves a sum.
+bool isNeutral(System& system, const Snapshot& snapshot);
 
 /// The largest change of any unknown, relative to its size.
 double relativeSize(const Pencil& pencil, const Vector& change);

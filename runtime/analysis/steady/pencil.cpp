@@ -12,25 +12,26 @@ double SparseRows::diagonal(std::size_t row) const {
 
 Pencil Pencil::restrictedTo(const Members& members) const {
   Pencil part{layout, {}, {}, residual, sizes, weights, turnover, definitions, passages, unreadable, fault};
-  std::vector<bool> held(layout->size());
-  for (std::size_t i = 0; i < held.size(); ++i)
-    held[i] = layout->owner[i] != Layout::none && !members[layout->owner[i]];
+  std::vector<bool>& still = part.held;
+  still.resize(layout->size());
+  for (std::size_t i = 0; i < still.size(); ++i)
+    still[i] = layout->owner[i] != Layout::none && !members[layout->owner[i]];
   // Terms that only read what is held drop out too, which spares the cost of a kernel that nobody feeds.
   for (const std::size_t i : definitions) {
     if (layout->owner[i] != Layout::none || !(std::abs(residual[i]) < negligible)) continue;
-    held[i] = std::ranges::all_of(a[i], [&](const Slope& entry) { return entry.column == i || held[entry.column]; });
+    still[i] = std::ranges::all_of(a[i], [&](const Slope& entry) { return entry.column == i || still[entry.column]; });
   }
-  for (std::size_t i = 0; i < held.size(); ++i) {
-    if (held[i]) {
+  for (std::size_t i = 0; i < still.size(); ++i) {
+    if (still[i]) {
       part.a.add(i, -1);
       part.residual[i] = 0;
       part.weights[i] = 0;
     } else {
       for (const auto& [column, value] : a[i]) {
-        if (!held[column]) part.a.add(column, value);
+        if (!still[column]) part.a.add(column, value);
       }
       for (const auto& [column, value] : b[i]) {
-        if (!held[column]) part.b.add(column, value);
+        if (!still[column]) part.b.add(column, value);
       }
     }
     part.a.endRow();

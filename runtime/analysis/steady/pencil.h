@@ -68,6 +68,7 @@ struct Pencil {
   std::vector<Passage> passages;
   std::vector<bool> unreadable;     ///< terms that no rate needs and that are not finite
   std::optional<Diagnostic> fault;  ///< a rate that is not finite
+  std::vector<bool> held;           ///< once restricted: the unknowns whose equations only say that they do not change
 
   /// With all other members held still.
   Pencil restrictedTo(const Members& members) const;

@@ -27,10 +27,12 @@ void gradeTowardsAnchors(const AxisMesh& before, AxisMesh& mesh) {
   }
 }
 
-bool isTooLarge(const Layout& layout) {
-  constexpr std::size_t mostUnknowns = 100'000;
-  // Kernels make a dense matrix of this size.
-  constexpr std::size_t mostGlobals = 1200;
+/// Whether the mesh is too large to be refined for an error of this size.
+bool isTooLarge(const Layout& layout, double error, double tolerance) {
+  // Kernels make a dense matrix of the global unknowns. Digits beyond the tolerance are only worth a small one.
+  const bool enough = error < 0.3 * tolerance;
+  const std::size_t mostGlobals = enough ? 150 : 900;
+  const std::size_t mostUnknowns = enough ? 20'000 : 100'000;
   return layout.size() > mostUnknowns || layout.size() - layout.locals > mostGlobals;
 }
 
@@ -94,14 +96,14 @@ bool Refiner::isFutile() {
   // While the mesh misses the main features, the estimates say little.
   best_ = extends || lastError_ > 1e-3 ? std::max(lastError_, 1e-3) : std::min(best_, lastError_);
   if (lastError_ > 1e-3 && rounds_ < 20) fruitless_ = 0;
-  return ++rounds_ > mostRounds || fruitless_ > (lastError_ < 1e-8 ? 2 : patience);
+  return ++rounds_ > mostRounds || fruitless_ > (lastError_ < 0.1 * system_.tolerance() ? 1 : patience);
 }
 
 bool Refiner::refine(Snapshot& coarse) {
   lastError_ = std::exchange(error_, 0);
   const bool anyMarked = !marked_.empty();
-  const bool done =
-      (lastError_ <= aim_ && !anyMarked) || isTooLarge(*coarse.layout) || (lastError_ > aim_ && isFutile());
+  const bool done = (lastError_ <= aim_ && !anyMarked) || isTooLarge(*coarse.layout, lastError_, system_.tolerance()) ||
+                    (lastError_ > aim_ && isFutile());
   std::vector<bool> marked = std::exchange(marked_, {});
   std::vector<bool> extending = std::exchange(extending_, {});
   if (done) return false;
@@ -130,8 +132,11 @@ std::vector<std::size_t> weighState(System& system, Refiner& refiner, const Snap
   const Model& model = system.equations.model;
   const Pencil pencil = whole.restrictedTo(lifted.present);
   if (pencil.fault) throw Failure(*pencil.fault);
-  const Resolvent<double> resolvent(pencil, goals == Goals::branch ? 0.01 * pencil.slowest() : idleRate(pencil));
-  const Vector errors = resolvent.solve(pencil.residual);
+  // A long step in time stands in for the steady state, so that a family of them does not magnify rounding.
+  const double shift = (goals == Goals::branch ? 1e-2 : 1e-5) * pencil.slowest();
+  const Resolvent<double> resolvent(pencil, shift);
+  Vector errors = resolvent.solve(pencil.residual);
+  dropDrift(resolvent, pencil, shift, errors);
   const auto weigh = [&](std::size_t index) {
     if (pencil.sizes[index] < negligible) return;
     const double error = std::abs(errors[index]) / pencil.sizes[index];
@@ -139,7 +144,8 @@ std::vector<std::size_t> weighState(System& system, Refiner& refiner, const Snap
     Vector parts(errors.size());
     parts[index] = 1 / pencil.sizes[index];
     parts = resolvent.solveTransposed(std::move(parts));
-    for (std::size_t i = 0; i < parts.size(); ++i) parts[i] *= pencil.residual[i];
+    const Vector drift = resolvent.solveTransposed(pencil.b.transposedTimes(parts));
+    for (std::size_t i = 0; i < parts.size(); ++i) parts[i] = (parts[i] - shift * drift[i]) * pencil.residual[i];
     refiner.weigh(lifted, parts);
   };
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "compiler/tables/data_table.h"
 #include "runtime/analysis/steady/anchors.h"
 
 namespace popc::steady {
@@ -55,7 +56,22 @@ void System::refuseTime(const AnalysisOptions& analysis, Diagnostics& warnings) 
   }
 }
 
-bool System::selectsData(std::size_t /*index*/) const { return false; }
+bool System::selectsData(std::size_t index) const {
+  const Model& model = equations.model;
+  ir::Exprs affected{model.parameters[index].leaf};
+  const auto follows = [&](ir::Expr formula) {
+    return std::ranges::any_of(affected, [&](ir::Expr leaf) { return ir::contains(formula, leaf); });
+  };
+  for (const Parameter& other : model.parameters) {
+    if (!other.text && follows(other.value.value)) affected.push_back(other.leaf);
+  }
+  return std::ranges::any_of(model.tables, [&](const auto& table) {
+    return std::ranges::any_of(table->inputs, [&](const tables::Input& input) {
+      const auto* formula = std::get_if<ir::Expr>(&input.source);
+      return formula != nullptr && follows(*formula);
+    });
+  });
+}
 
 void System::setParameter(std::size_t index, double value) {
   const Model& model = equations.model;
