@@ -2,6 +2,7 @@
 #include <set>
 #include <sstream>
 
+#include "compiler/ir/scan.h"
 #include "compiler/semantics/shipped.h"
 #include "tests/support/shell.h"
 #include "tests/support/tables.h"
@@ -128,6 +129,18 @@ TEST_CASE("a hazard and its survival function give the same population") {
     CAPTURE(law);
     CHECK(total("mortality", "hazard") == near(total("survival", "survival"), 2e-6));
   }
+}
+
+TEST_CASE("loose bounds on a hazard are not taken for narrow peaks, though a real one beside it is found") {
+  const auto cutsOf = [](const std::string& mortality) {
+    const Model model = compile(
+        "import distributions\nage a in [0, 30]\npopulation u(a) { initial = 1; mortality = " + mortality + " }");
+    return ir::Scanner({model.populations[0].mortality.value}, model.axes[0].position)
+        .pieces(makeProblem(model, {.until = 1}).frame, {0, 30});
+  };
+  CHECK(cutsOf("normal_hazard(a, 5, 1)").size() < 40);
+  const auto cuts = cutsOf("normal_hazard(a, 5, 1) + exp(-((a - 17.3) * 1000)^2)");
+  CHECK(std::ranges::count_if(cuts, [](double a) { return std::abs(a - 17.3) < 0.01; }) >= 2);
 }
 
 TEST_CASE("a copy of popc finds the modules, and a forgotten import is named") {

@@ -14,14 +14,13 @@ namespace {
 
 constexpr std::size_t mostPoints = 2'000'000;
 
-void add(std::vector<double>& points, double point) {
-  if (points.size() == mostPoints) {
+void checkCount(std::size_t points) {
+  if (points >= mostPoints) {
     throw Failure({Code::tooComplex,
                    {},
                    "a rate switches or oscillates millions of times in the range asked for",
                    "shorten the run, or replace that term by its average"});
   }
-  points.push_back(point);
 }
 
 /// Sorts, and merges points that differ only by rounding.
@@ -60,7 +59,8 @@ void findChanges(Interpreter& decide, const Frame& frame, Interval range, std::v
       const double last = decide.runAt(frame, hi);
       if (!std::islessgreater(first, last)) continue;
       if (!divisible) {
-        add(points, rounder(lo, hi));
+        checkCount(points.size());
+        points.push_back(rounder(lo, hi));
         fruitless = 0;
         continue;
       }
@@ -70,50 +70,64 @@ void findChanges(Interpreter& decide, const Frame& frame, Interval range, std::v
   }
 }
 
-/// Whether samples give a fair picture of the curve. `scale` is the largest magnitude seen so far.
-bool isPlain(Interpreter& curve, const Frame& frame, Interval piece, double& scale) {
-  constexpr int gaps = 8;
-  double previous = curve.runAt(frame, piece.lo);
-  Interval seen{previous, previous};
-  double steepest = 0;
-  for (int i = 1; i <= gaps && std::isfinite(previous); ++i) {
-    const double value = curve.runAt(frame, std::lerp(piece.lo, piece.hi, double(i) / gaps));
-    seen = {std::min(seen.lo, value), std::max(seen.hi, value)};
-    steepest = std::max(steepest, std::abs(value - previous));
-    previous = value;
-  }
-  // A pole is felt from afar, and a NaN belongs to a branch that is not taken or is reported later.
-  if (!std::isfinite(previous)) return true;
-  const double size = std::max(std::abs(seen.lo), std::abs(seen.hi));
-  const double spread = seen.hi - seen.lo;
-  scale = std::max(scale, size);
-  const double negligible = 1e-14 * scale;
-  const Interval bounds = curve.enclose(frame, piece);
-  const bool hidden = std::max(bounds.hi - seen.hi, seen.lo - bounds.lo) > std::max({spread, size / 4, negligible});
-  const bool steep = steepest > scale / 2 || (steepest > 0.9 * spread && spread > std::max(negligible, 1e-6 * size));
-  return !hidden && !steep;
-}
+/// Bisects until a few samples give a fair picture of a curve on each piece.
+class FeatureSearch {
+ public:
+  FeatureSearch(Interpreter& curve, const Frame& frame) : curve_(curve), frame_(frame) {}
 
-void findFeatures(Interpreter& curve, const Frame& frame, Interval range, std::vector<double>& points) {
-  constexpr int deepest = 36;
-  double scale = 0;
-  // The first pass only learns the scale, against which the tails of a peak are negligible.
-  for (const bool record : {false, true}) {
-    std::vector<double> cuts;
-    std::vector<std::pair<Interval, int>> pending{{range, 0}};
-    while (!pending.empty()) {
-      const auto [piece, depth] = pending.back();
-      pending.pop_back();
-      if (depth == deepest || isPlain(curve, frame, piece, scale)) continue;
-      const double middle = std::midpoint(piece.lo, piece.hi);
-      add(cuts, middle);
-      pending.push_back({{middle, piece.hi}, depth + 1});
-      pending.push_back({{piece.lo, middle}, depth + 1});
-    }
-    if (cuts.empty()) return;
-    if (record) points.insert(points.end(), cuts.begin(), cuts.end());
+  std::vector<double> run(Interval range) {
+    // The first pass only learns the scale, against which the tails of a peak are negligible.
+    search(range, 0);
+    if (bisections_ == 0) return {};
+    cuts_.clear();
+    search(range, 0);
+    return std::move(cuts_);
   }
-}
+
+ private:
+  /// Returns the range of all samples taken in the piece; everything, if they leave it open.
+  Interval search(Interval piece, int depth) {
+    constexpr int gaps = 8;
+    constexpr int deepest = 36;
+    if (depth == deepest) return {-HUGE_VAL, HUGE_VAL};
+    double previous = curve_.runAt(frame_, piece.lo);
+    Interval seen{previous, previous};
+    double steepest = 0;
+    for (int i = 1; i <= gaps && std::isfinite(previous); ++i) {
+      const double value = curve_.runAt(frame_, std::lerp(piece.lo, piece.hi, double(i) / gaps));
+      seen = {std::min(seen.lo, value), std::max(seen.hi, value)};
+      steepest = std::max(steepest, std::abs(value - previous));
+      previous = value;
+    }
+    // A pole is felt from afar, and a NaN belongs to a branch that is not taken or is reported later.
+    if (!std::isfinite(previous)) return {-HUGE_VAL, HUGE_VAL};
+    const double size = std::max(std::abs(seen.lo), std::abs(seen.hi));
+    const double spread = seen.hi - seen.lo;
+    scale_ = std::max(scale_, size);
+    const double negligible = 1e-14 * scale_;
+    const auto exceeds = [&](Interval bounds) {
+      return std::max(bounds.hi - seen.hi, seen.lo - bounds.lo) > std::max({spread, size / 4, negligible});
+    };
+    const bool steep = steepest > scale_ / 2 || (steepest > 0.9 * spread && spread > std::max(negligible, 1e-6 * size));
+    if (!steep && !exceeds(curve_.enclose(frame_, piece))) return seen;
+
+    checkCount(++bisections_ / 2);
+    const std::size_t before = cuts_.size();
+    const double middle = std::midpoint(piece.lo, piece.hi);
+    const Interval left = search({piece.lo, middle}, depth + 1);
+    const Interval right = search({middle, piece.hi}, depth + 1);
+    const Interval all{std::min({seen.lo, left.lo, right.lo}), std::max({seen.hi, left.hi, right.hi})};
+    // Bounds on a quotient such as a hazard are loose. Where they alone raised the doubt, it is now settled.
+    if (steep || exceeds(all) || cuts_.size() > before) cuts_.push_back(middle);
+    return all;
+  }
+
+  Interpreter& curve_;
+  const Frame& frame_;
+  double scale_ = 0;  ///< the largest magnitude seen so far
+  std::size_t bisections_ = 0;
+  std::vector<double> cuts_;
+};
 
 /// A known integral bends where a limit passes a break of its integrand.
 Exprs withIntegrands(Exprs roots) {
@@ -216,7 +230,8 @@ std::vector<double> Scanner::pieces(const Frame& frame, Interval range) {
       const auto margin = [&](double x) {
         return std::isfinite(curve.runAt(frame, x)) ? 1e-14 * std::abs(x) + 1e-100 : 0;
       };
-      findFeatures(curve, frame, {borders[i] + margin(borders[i]), borders[i + 1] - margin(borders[i + 1])}, points);
+      const Interval between{borders[i] + margin(borders[i]), borders[i + 1] - margin(borders[i + 1])};
+      std::ranges::copy(FeatureSearch(curve, frame).run(between), std::back_inserter(points));
     }
   }
   tidy(points);
