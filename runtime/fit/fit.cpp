@@ -147,7 +147,7 @@ Fitter::Optimum Fitter::search(const Vector& start, const Monitor& monitor) {
     const double logLikelihood = likelihood_.logLikelihood(*predicted);
     const double gain = logLikelihood - best.logLikelihood;
     if (gain > 0) best = {values, logLikelihood};
-    if (!(gain > 1e-4)) break;
+    if (!(gain > 1e-3)) break;
     deviations = likelihood_.deviations(*predicted);
   }
   return best;

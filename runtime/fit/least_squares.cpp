@@ -142,8 +142,8 @@ Vector minimiseSquares(const Function& f, std::size_t count, const Vector& start
   Squares squares(f, count, start, unknowns, stop);
   Eigen::LevenbergMarquardt<Squares> search(squares);
   search.parameters.factor = 0.3;  // a bold first step lands in another cycle of an oscillating model
-  search.parameters.ftol = 1e-8;
-  search.parameters.xtol = 1e-8;
+  search.parameters.ftol = 1e-7;
+  search.parameters.xtol = 1e-7;
   search.parameters.maxfev = 200;
   Eigen::VectorXd z = squares.start();
   search.minimize(z);
