@@ -94,6 +94,23 @@ TEST_CASE("a conserved total keeps its initial value, and the eigenvalues are th
                             [&](std::complex<double> value) { return std::abs(value - wanted) < 1e-6; }));
 }
 
+TEST_CASE("an infection that burns out from its initial data still has its endemic state") {
+  for (const std::string births : {"1", "outflow(S) + outflow(I) + outflow(R)"}) {
+    CAPTURE(births);
+    const Equilibrium state = equilibrium(R"(
+      age a in [0, 80]
+      population S(a) { initial = 0.999; births = )" +
+                                          births + R"( }
+      population I(a) { initial = 0.001 }
+      population R(a) { initial = 0 }
+      transfer S -> I at 10 * integral(I)
+      transfer I -> R at 52)");
+    // Under a force f, the infectives of age a are f (exp(-f a) - exp(-52 a)) / (52 - f).
+    const double force = bisect([](double f) { return 10 * (-std::expm1(-80 * f) - f / 52) / (52 - f) - f; }, 0.01, 1);
+    CHECK(number(state.values, "I.total") == near(force / 10, 1e-7));
+  }
+}
+
 TEST_CASE("the search for a state with everyone present does not change a conserved total") {
   const Equilibrium state = equilibrium(R"(
     state S { initial = 0.99; rate = 2 * I - S * I }

@@ -45,7 +45,8 @@ bool Entry::growTo(double amount) {
   Plane plane{Vector(entering_.size() + 1), 1};
   plane.normal[lead_] = 1 / amount;
   Correction outcome = correct(system_, trial, control_, plane);
-  if (!outcome) {
+  // A long iteration may have strayed to a solution with negative densities.
+  if (!outcome || (last_ && outcome.iterations > 4)) {
     control_.set(before);
     return false;
   }

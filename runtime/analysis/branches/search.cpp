@@ -117,9 +117,9 @@ std::optional<Snapshot> joinByDeflation(System& system, Snapshot state, const De
     const double change = step[state.layout->amount(lead)] / state.amount(lead);
     // While the group is too rare to be felt, the plain step leads to zero, and the way on is the opposite one.
     double factor = std::abs(1 + change) < 0.03 ? 30 / change : 1 / (1 + change);
-    for (std::size_t m = 0; m < state.present.size(); ++m) {
-      const double relative = factor * step[state.layout->amount(m)] / state.amount(m);
-      if (state.present[m] && state.amount(m) > 0 && relative < -0.6) factor *= -0.6 / relative;
+    for (std::size_t i = 0; i < step.size(); ++i) {
+      const bool counts = state.layout->owner[i] != Layout::none && state.z[i] * pencil.weights[i] > 1e-6;
+      if (counts && factor * step[i] < -0.6 * state.z[i]) factor = -0.6 * state.z[i] / step[i];
     }
     for (std::size_t i = 0; i < step.size(); ++i) state.z[i] += factor * step[i];
   }

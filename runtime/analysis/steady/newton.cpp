@@ -88,7 +88,8 @@ Correction iterate(System& system, Snapshot& snapshot, Control* control, const P
       size = std::abs(shift) / control->scale;
     }
     size = std::max(relativeSize(pencil, step), size);
-    if (watch.diverges(size)) return outcome;
+    const bool leavesBranch = control != nullptr && outcome.iterations > 0 && size > 1e3;
+    if (watch.diverges(size) || leavesBranch) return outcome;
     for (std::size_t i = 0; i < step.size(); ++i) snapshot.z[i] += step[i];
     if (size < smallStep && (residual < 1e-5 || control != nullptr) && system.follow(snapshot)) break;
   }
