@@ -13,7 +13,8 @@ namespace {
 using Json = nlohmann::json;
 
 Json runExample(const Folder& folder, const std::string& name, const std::string& options = "") {
-  const Outcome outcome = folder.shell(fmt::format("popc new mine --from {} >&2 && popc mine.pop --format json {}", name, options));
+  const Outcome outcome =
+      folder.shell(fmt::format("popc new mine --from {} >&2 && popc mine.pop --format json {}", name, options));
   INFO(outcome.err);
   REQUIRE(outcome.exitCode == 0);
   return Json::parse(outcome.out);
@@ -73,7 +74,8 @@ TEST_CASE("popc new replaces nothing") {
   CHECK(folder.shell("popc new second --from sheep").exitCode == 2);
   CHECK(folder.read("first.pop") + folder.read("sheep.csv") + folder.read("second.pop") == "minemine");
   CHECK(has(folder.shell("popc new second --from shep").err, "did you mean 'sheep'"));
-  CHECK(folder.shell("popc new new/one --from sheep && popc new new/two --from sheep && popc new/two.pop").exitCode == 0);
+  CHECK(folder.shell("popc new new/one --from sheep && popc new new/two --from sheep && popc new/two.pop").exitCode ==
+        0);
 }
 
 TEST_CASE("the model that opens a page of the manual runs") {

@@ -56,8 +56,10 @@ class Formulas {
         return call(Op::floor, 3.0 * leaf) + call(Op::abs, a);
       case 6:
         return a * b;
-      default:
-        return call(pick(Op::sqrt, Op::digamma), positive);
+      default: {
+        const Op op = pick(Op::sqrt, Op::digamma);
+        return op == Op::gammaQ ? call(op, positive, 0.1 + b * b) : call(op, positive);
+      }
     }
   }
 

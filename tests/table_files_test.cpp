@@ -28,7 +28,10 @@ TEST_CASE("a file as people save it reads like a clean one") {
       utf16("age\tn\r\n0\t1200.5\r\n5\t-0.25\r\n10\t30000\r\n", true),
       "age,n\r0,1200.5\r5,-0.25\r10,30000",
       "age,n\r\r\n0,1200.5\r\r\n5,-0.25\r\r\n10,30000\r\r\n",
-      "Bev\xF6lkerung; nach Alter, 2020;\nAlter;n\n0\x96" "4;1.200,5\n5\x96" "9;-0,25\n10\x96" "14;30.000\n",
+      "Bev\xF6lkerung; nach Alter, 2020;\nAlter;n\n0\x96"
+      "4;1.200,5\n5\x96"
+      "9;-0,25\n10\x96"
+      "14;30.000\n",
       "sep=;\nage;n\n0;1 200,5\n5;−0,25\n10;30\u00A0000\n",
       "age;n\n0;1'200.5\n5;-2.5e-1\n10;30'000\n",
       "\"age\",\"n\"\n\"0\",\"1,200.5\"\n\"5\",\"-0.25\"\n\"10\",\"30,000\"\n",
@@ -61,29 +64,30 @@ TEST_CASE("labels give each class its start, and the last its end") {
     std::vector<std::string> labels;
     Values borders;
   };
-  const std::vector<Case> cases = {
-      {{"0", "1", "5"}, {0, 1, 5, 9}},
-      {{"35-39", "40–44", "45 - 49"}, {35, 40, 45, 50}},
-      {{"2085-2090", "2090-2095", "2095-2100"}, {2085, 2090, 2095, 2100}},
-      {{"1990-94", "1995-99", "2000-04"}, {1990, 1995, 2000, 2005}},
-      {{"0-1", "1-2", "2 and over"}, {0, 1, 2, 3}},
-      {{"<1", "1-4", "5-9"}, {0, 1, 5, 10}},
-      {{"12-", "13", "14+"}, {12, 13, 14, 15}},
-      {{"unter 1 Jahr", "1-Jährige", "2 Jahre und mehr"}, {0, 1, 2, 3}},
-      {{"0 Jahre", "1 bis unter 5 Jahre", "5 bis unter 15 Jahre"}, {0, 1, 5, 15}},
-      {{"Y_LT5", "Y5-9", "Y_GE10"}, {0, 5, 10, 15}},
-      {{"Y_LT1", "Y1", "Y_OPEN"}, {0, 1, 2, 3}},
-      {{"Moins de 15 ans", "15 à 19 ans", "20 ans ou plus"}, {0, 15, 20, 25}},
-      {{"1-10", "11-20", "over 20"}, {1, 11, 21, 31}},
-      {{"[0,5)", "[5,18)", "[18,30)"}, {0, 5, 18, 30}},
-      {{"0,5-1,0 mm", "1,0-1,5 mm", "1,5-2,5 mm"}, {0.5, 1, 1.5, 2.5}},
-      {{"-10--5", "-5-0", "0-5"}, {-10, -5, 0, 5}}};
+  const std::vector<Case> cases = {{{"0", "1", "5"}, {0, 1, 5, 9}},
+                                   {{"35-39", "40–44", "45 - 49"}, {35, 40, 45, 50}},
+                                   {{"2085-2090", "2090-2095", "2095-2100"}, {2085, 2090, 2095, 2100}},
+                                   {{"1990-94", "1995-99", "2000-04"}, {1990, 1995, 2000, 2005}},
+                                   {{"0-1", "1-2", "2 and over"}, {0, 1, 2, 3}},
+                                   {{"<1", "1-4", "5-9"}, {0, 1, 5, 10}},
+                                   {{"12-", "13", "14+"}, {12, 13, 14, 15}},
+                                   {{"unter 1 Jahr", "1-Jährige", "2 Jahre und mehr"}, {0, 1, 2, 3}},
+                                   {{"0 Jahre", "1 bis unter 5 Jahre", "5 bis unter 15 Jahre"}, {0, 1, 5, 15}},
+                                   {{"Y_LT5", "Y5-9", "Y_GE10"}, {0, 5, 10, 15}},
+                                   {{"Y_LT1", "Y1", "Y_OPEN"}, {0, 1, 2, 3}},
+                                   {{"Moins de 15 ans", "15 à 19 ans", "20 ans ou plus"}, {0, 15, 20, 25}},
+                                   {{"1-10", "11-20", "over 20"}, {1, 11, 21, 31}},
+                                   {{"[0,5)", "[5,18)", "[18,30)"}, {0, 5, 18, 30}},
+                                   {{"0,5-1,0 mm", "1,0-1,5 mm", "1,5-2,5 mm"}, {0.5, 1, 1.5, 2.5}},
+                                   {{"-10--5", "-5-0", "0-5"}, {-10, -5, 0, 5}}};
   for (const auto& [labels, borders] : cases) {
     const std::string file = fmt::format("age;n\n{};1\n{};1\n{};1\n", labels[0], labels[1], labels[2]);
     CAPTURE(file);
     const auto at = [](double x) { return fmt::format("f({})", x); };
-    const Values got = valuesOf(table("per = age; outside = zero"),
-                                {at(borders[0] - 0.01), at(borders[0]), at(borders[1]), at(borders[2]), at(borders[3]), at(borders[3] + 0.01)}, file);
+    const Values got = valuesOf(
+        table("per = age; outside = zero"),
+        {at(borders[0] - 0.01), at(borders[0]), at(borders[1]), at(borders[2]), at(borders[3]), at(borders[3] + 0.01)},
+        file);
     const auto density = [&edges = borders](std::size_t i) { return 1 / (edges[i + 1] - edges[i]); };
     CHECK(got == Values{0, density(0), density(1), density(2), density(2), 0});
   }
@@ -102,24 +106,27 @@ TEST_CASE("two arguments come from columns, headers or lists") {
        "code\tname\tage\tX2005\tX2000\n1\tChad\t0\t9\t9\n2\tCôte d’Ivoire\t0\t2\t1\n2\tCÔTE D'IVOIRE\t5\t4\t3\n"},
       {"age = columns; where 1 = 7", "id,year,0-4,5-9\n7,2000,1,3\n7,2005,2,4\n8,2005,9,9\n"},
       {"value = \"n\"; where \"place\" = \"New Zealand\"",
-       "place age year n\nNew Zealand 0 2000 1\nNew Zealand 0 2005 2\nNew Zealand 5 2000 3\nNew Zealand 5 2005 4\nPeru 0 2000 9\n"},
+       "place age year n\nNew Zealand 0 2000 1\nNew Zealand 0 2005 2\nNew Zealand 5 2000 3\nNew Zealand 5 2005 4\nPeru "
+       "0 2000 9\n"},
       {"age = [0, 5]; year = [2000, 2005]", "1,2\n3,4\n"},
       {"age = [0, 5]; year = [2000, 2005]", "Contacts\n,V1,V2\nyoung,1,2\nold,3,4\n"},
       {"age = [0, 5]; year = columns", "2000;2005\n1;2\n3;4\n"}};
   for (const auto& layout : layouts) {
     CAPTURE(layout.second);
-    CHECK(valuesOf(table(layout.first, pair), {"f(1, 2001)", "f(1, 2005)", "f(5, 2004)", "f(10, 2010)"}, layout.second) == Values{1, 2, 3, 4});
+    CHECK(valuesOf(table(layout.first, pair), {"f(1, 2001)", "f(1, 2005)", "f(5, 2004)", "f(10, 2010)"},
+                   layout.second) == Values{1, 2, 3, 4});
   }
 }
 
 TEST_CASE("columns are found by exact name, by any case, under a spanning header, and by position") {
   const std::string file = "Life table\n,Males,,Females,\nAge,lx,Lx,lx,ex\n0,1,2,3,4\n1,5,6,7,8\n";
-  for (const auto& [column, value] : std::vector<std::pair<std::string, double>>{
-           {"\"Lx\"", 6}, {"\"EX\"", 8}, {"\"Females lx\"", 7}, {"2", 5}}) {
+  for (const auto& [column, value] :
+       std::vector<std::pair<std::string, double>>{{"\"Lx\"", 6}, {"\"EX\"", 8}, {"\"Females lx\"", 7}, {"2", 5}}) {
     CHECK(valuesOf(table("value = " + column), {"f(1)"}, file) == Values{value});
   }
   CHECK(valuesOf(table("value = \"2020\""), {"f(0)", "f(5)"}, "age,2015,2020\n0,1,2020\n5,3,4\n") == Values{2020, 4});
   CHECK(valuesOf(table(""), {"f(0)", "f(5)"}, "Alter,2020\n0,1\n5,3\n") == Values{1, 3});
+  CHECK(valuesOf(table("outside = zero"), {"f(5)", "f(11)"}, "2019,2020\nx,n\n0,1\n5,3\n") == Values{3, 0});
   CHECK(valuesOf(table("age = columns"), {"f(0)", "f(5)"}, "0,5\n1,3\n") == Values{1, 3});
   CHECK(valuesOf(table("age = [0, 5]"), {"f(0)", "f(5)"}, "rate\n0.5\n3\n") == Values{0.5, 3});
   CHECK(valuesOf(table("age = [0, 5]"), {"f(0)", "f(5)"}, "0.5,3\n") == Values{0.5, 3});
@@ -127,7 +134,9 @@ TEST_CASE("columns are found by exact name, by any case, under a spanning header
 }
 
 TEST_CASE("a number that could be two is settled by its neighbours, or by the model") {
-  const auto first = [](const std::string& fields, const std::string& file) { return valuesOf(table("value = 2; " + fields), {"f(0)"}, file)[0]; };
+  const auto first = [](const std::string& fields, const std::string& file) {
+    return valuesOf(table("value = 2; " + fields), {"f(0)"}, file)[0];
+  };
   CHECK(first("", "age;n\n0;1,234\n5;0,5\n") == 1.234);
   CHECK(first("", "age;n\n0;1,234\n5;1,234,567\n") == 1234);
   CHECK(first("", "age;n;q\n0;1.234;0,5\n5;2.345;0,6\n") == 1234);

@@ -51,7 +51,8 @@ TEST_CASE("kernels search and index lists as the standard library does, at every
       kernel(frame, 0, xs.size());
       for (std::size_t i = 0; i < xs.size(); ++i) {
         const double count = std::clamp(std::floor(xs[i]) + 1, 0.0, keys.back() + 1);
-        CHECK((std::isnan(count) ? std::isnan(counts[i] + entries[i]) : counts[i] == count && entries[i] == std::min(count, keys.back())));
+        CHECK((std::isnan(count) ? std::isnan(counts[i] + entries[i])
+                                 : counts[i] == count && entries[i] == std::min(count, keys.back())));
       }
     }
   }
@@ -61,10 +62,12 @@ TEST_CASE("lines and splines pass through keys, or through the middles of ranges
   const auto at = [](const std::string& fields, const std::vector<std::string>& points, const std::string& data) {
     return valuesOf("table f(x) = \"data.csv\" { " + fields + " }", points, data);
   };
-  CHECK(at("interpolation = linear; outside = zero", {"f(-1)", "f(1)", "f(3)", "f(6)", "f(6.1)"}, "0,1\n2,3\n6,-1\n") == Values{0, 2, 2, -1, 0});
+  CHECK(at("interpolation = linear; outside = zero", {"f(-1)", "f(1)", "f(3)", "f(6)", "f(6.1)"}, "0,1\n2,3\n6,-1\n") ==
+        Values{0, 2, 2, -1, 0});
   CHECK(at("interpolation = linear", {"f(0)", "f(2)", "f(4)", "f(8)"}, "0-3,1\n4-7,3\n") == Values{1, 1, 2, 3});
   // By hand: secants 1 and 3, so slopes 0, 3/2 and 4; a cubic's middle is the mean plus an eighth of their difference.
-  const Values spline = at("interpolation = spline; outside = hold", {"f(-1)", "f(0.5)", "f(1.5)", "f(9)"}, "0,0\n1,1\n2,4\n");
+  const Values spline =
+      at("interpolation = spline; outside = hold", {"f(-1)", "f(0.5)", "f(1.5)", "f(9)"}, "0,0\n1,1\n2,4\n");
   const Values wanted = {0, 0.5 - 1.5 / 8, 2.5 - 2.5 / 8, 4};
   for (std::size_t i = 0; i < wanted.size(); ++i) CHECK(spline[i] == doctest::Approx(wanted[i]).epsilon(1e-14));
 
@@ -78,11 +81,14 @@ TEST_CASE("lines and splines pass through keys, or through the middles of ranges
 
 TEST_CASE("with two arguments both reproduce a plane, and a spline stays within its corners") {
   for (const std::string kind : {"linear", "spline"}) {
-    const std::string table = "table f(x, y) = \"data.csv\" { y = columns; outside = hold; interpolation = " + kind + " }";
-    const Values plane = valuesOf(table, {"f(0.5, 3)", "f(2.5, 0.25)", "f(9, 9)", "f(-1, 2)"}, "x,0,1,4\n0,0,1,4\n1,10,11,14\n3,30,31,34\n");
+    const std::string table =
+        "table f(x, y) = \"data.csv\" { y = columns; outside = hold; interpolation = " + kind + " }";
+    const Values plane = valuesOf(table, {"f(0.5, 3)", "f(2.5, 0.25)", "f(9, 9)", "f(-1, 2)"},
+                                  "x,0,1,4\n0,0,1,4\n1,10,11,14\n3,30,31,34\n");
     const Values wanted = {8, 25.25, 34, 2};
     for (std::size_t i = 0; i < wanted.size(); ++i) CHECK(plane[i] == near(wanted[i], 1e-14));
-    for (const double value : valuesOf(table, {"f(1.3, 1.3)", "f(1.7, 1.7)", "f(1.9, 1.2)"}, "x,0,1,2\n0,900,90,0\n1,90,1,0\n2,0,0,0\n")) {
+    for (const double value :
+         valuesOf(table, {"f(1.3, 1.3)", "f(1.7, 1.7)", "f(1.9, 1.2)"}, "x,0,1,2\n0,900,90,0\n1,90,1,0\n2,0,0,0\n")) {
       CHECK((value >= 0 && value <= 1));
     }
   }
@@ -101,15 +107,19 @@ TEST_CASE("auto meets a tight tolerance through the steps of a table in age and 
 
 TEST_CASE("a table may be read at a state, at a year of birth, and as a kernel") {
   const std::string steps = "x,n\n0,1\n1,2\n2+,4\n";
-  const Study state("table f(x) = \"data.csv\"\nstate z { initial = 0; rate = f(z) }\nrun { until = 2; tol = 1e-9 }", steps);
+  const Study state("table f(x) = \"data.csv\"\nstate z { initial = 0; rate = f(z) }\nrun { until = 2; tol = 1e-9 }",
+                    steps);
   CHECK(series(state.run(), "z").back() == near(4, 1e-9));
 
   const Study cohort(R"(
     table f(x) = "data.csv" { outside = zero }
     age a in [0, 10]
     population u(a) { mortality = f(t - a); births = 1; initial = 0 }
-    run { until = 3; tol = 1e-9 })", steps);
-  const auto alive = [](double rate, double youngest) { return std::exp(-rate * youngest) * (1 - std::exp(-rate)) / rate; };
+    run { until = 3; tol = 1e-9 })",
+                     steps);
+  const auto alive = [](double rate, double youngest) {
+    return std::exp(-rate * youngest) * (1 - std::exp(-rate)) / rate;
+  };
   CHECK(series(cohort.run(), "u.total").back() == near(alive(1, 2) + alive(2, 1) + alive(4, 0), 1e-9));
 
   const Study kernel(R"(
@@ -118,7 +128,8 @@ TEST_CASE("a table may be read at a state, at a year of birth, and as a kernel")
     population u(a) { births = 1; initial = 1 }
     let felt = integral(k(a, b) * b * u(b) for b in [0, 2])
     output all = integral(felt * u)
-    run { until = 1 })", "1,2\n3,4\n");
+    run { until = 1 })",
+                     "1,2\n3,4\n");
   CHECK(series(kernel.run(), "all").back() == near((1 + 3) * 0.5 + (2 + 4) * 1.5, 1e-9));
 }
 
@@ -127,7 +138,8 @@ TEST_CASE("a fixed grid keeps its order on a straight table, and may step past t
     table m(year) = "data.csv" { interpolation = linear }
     age a in [0, 10]
     population u(a) { mortality = m(t); initial = exp(-(a - 3)^2 * 4) }
-    run { until = 1.03 })", "year,m\n0,0\n1.03,2.06\n");
+    run { until = 1.03 })",
+                    "year,m\n0,0\n1.03,2.06\n");
   const Values total = series(study.run({.method = "rk4-characteristics", .cells = 400}), "u.total");
   CHECK(total.back() / total.front() == near(std::exp(-1.03 * 1.03), 1e-4));
 }
@@ -140,7 +152,8 @@ TEST_CASE("parameters choose rows, columns and files with no recompilation, and 
     age a in [0, 1]
     population u(a) { mortality = f(a); initial = 1 }
     output z = twice
-    run { until = 0.5 })", "year,age,m,f\n2001,0+,1,2\n2002,0+,3,4\n");
+    run { until = 0.5 })",
+                    "year,age,m,f\n2001,0+,1,2\n2002,0+,3,4\n");
   Simulation simulation(study.model);
   const auto rateWith = [&](const std::map<std::string, std::string>& parameters) {
     const Result result = simulation.run({.parameters = parameters});
@@ -166,16 +179,19 @@ TEST_CASE("reading beyond the keys is an error wherever it matters, and nowhere 
     return folder.shell("popc m.pop --until 3 --method " + method);
   };
   for (const std::string method : {"auto", "rk4-characteristics"}) {
-    for (const std::string fields : {"initial = f(a)", "initial = 1; mortality = f(a)", "initial = 1; fertility = f(a)", "initial = 1; births = f(t)",
-          "initial = 1; mortality = f(integral(u))", "initial = 1; mortality = if f(a) > 1 then 1 else 0",
-          "initial = 1; mortality = t > 1 and f(a) > 1", "initial = integral(f(b) for b in [0, a])"}) {
+    for (const std::string fields :
+         {"initial = f(a)", "initial = 1; mortality = f(a)", "initial = 1; fertility = f(a)",
+          "initial = 1; births = f(t)", "initial = 1; mortality = f(integral(u))",
+          "initial = 1; mortality = if f(a) > 1 then 1 else 0", "initial = 1; mortality = t > 1 and f(a) > 1",
+          "initial = integral(f(b) for b in [0, a])"}) {
       const Outcome refused = outcome(fields, method);
       INFO(method, ": ", fields, "\n", refused.err);
       CHECK(refused.exitCode == 1);
       CHECK(has(refused.err, "m.pop:3:"));
       CHECK(has(refused.err, "'outside = zero' or 'outside = hold'"));
     }
-    for (const std::string fields : {"initial = 1; mortality = if a < 2 then f(a) else 0", "initial = 1; mortality = a < 2 and f(a) > 1",
+    for (const std::string fields :
+         {"initial = 1; mortality = if a < 2 then f(a) else 0", "initial = 1; mortality = a < 2 and f(a) > 1",
           "initial = 1; births = integral(f(a) * u for a in [0, 2]) / 3", "initial = f(2 * a / 3)"}) {
       INFO(method, ": ", fields);
       CHECK(outcome(fields, method).exitCode == 0);
@@ -185,7 +201,8 @@ TEST_CASE("reading beyond the keys is an error wherever it matters, and nowhere 
 
 TEST_CASE("a file is found beside the model, then by --data-dir, packed or not; check says how it was read") {
   const Folder folder;
-  folder.write("models/m.pop", "table f(age) = \"n.csv\" { where \"year\" = 2020 }\nstate z { initial = f(0); rate = 0 }");
+  folder.write("models/m.pop",
+               "table f(age) = \"n.csv\" { where \"year\" = 2020 }\nstate z { initial = f(0); rate = 0 }");
   folder.write("data/n.csv", "Counts\nyear;age;n\n2019;0-4;9\n2020;0-4;1,5\n2020;10-14;2\n2020;Total;3,5\n");
   const Outcome lost = folder.shell("popc check models/m.pop");
   CHECK(lost.exitCode == 1);
@@ -193,8 +210,8 @@ TEST_CASE("a file is found beside the model, then by --data-dir, packed or not; 
   CHECK(folder.shell("popc check models/m.pop --data-dir nowhere").exitCode == 2);
 
   const Outcome found = folder.shell("popc check models/m.pop --data-dir data");
-  for (const char* part : {"semicolons, with decimal commas", "rows: 2, on lines 4 to 5, where 'year' is '2020'", "1 total passed over",
-                           "age: 'age', 2 keys from 0 to 15", "values: 'n'"}) {
+  for (const char* part : {"semicolons, with decimal commas", "rows: 2, on lines 4 to 5, where 'year' is '2020'",
+                           "1 total passed over", "age: 'age', 2 keys from 0 to 15", "values: 'n'"}) {
     CHECK(has(found.out, part));
   }
   CHECK(has(found.err, "n.csv:4:6: warning[W413]"));

@@ -125,7 +125,8 @@ class Declarations {
       case Kind::population:
         return definition.part == Definition::Part::whole ? definePopulation(definition) : definePart(definition);
       case Kind::table:
-        model_.tables.push_back(std::make_shared<DataTable>(lowerTable(definition, model_, expressions_, dataFolders_)));
+        model_.tables.push_back(
+            std::make_shared<DataTable>(lowerTable(definition, model_, expressions_, dataFolders_)));
         return expressions_.defineTable(definition, *model_.tables.back());
       default:
         return;

@@ -20,7 +20,8 @@ std::string withoutUnit(std::string_view cell) { return folded(cell.substr(0, ce
 
 bool holds(const Row& row, const std::string& name) {
   const std::string wanted = folded(name);
-  return std::ranges::any_of(row.cells, [&](std::string_view cell) { return folded(cell) == wanted || withoutUnit(cell) == wanted; });
+  return std::ranges::any_of(
+      row.cells, [&](std::string_view cell) { return folded(cell) == wanted || withoutUnit(cell) == wanted; });
 }
 
 bool haveSameForm(const Row& a, const Row& b) {
@@ -61,7 +62,8 @@ Headers::Headers(const Sheet& sheet, const std::vector<ColumnChoice>& wanted, co
     const Row* seen = nullptr;
     for (std::size_t i = 0; i < candidates_; ++i) {
       const Row& row = rows_[i];
-      const bool again = seen != nullptr && (row.cells == seen->cells || (isData(row) && haveSameForm(row, rows_.back())));
+      const bool again =
+          seen != nullptr && (row.cells == seen->cells || (isData(row) && haveSameForm(row, rows_.back())));
       if (again || !holds(row, name)) continue;
       seen = &row;
       foundByName_ = true;
@@ -70,6 +72,12 @@ Headers::Headers(const Sheet& sheet, const std::vector<ColumnChoice>& wanted, co
   }
   for (std::size_t i = count_; i < rows_.size() && !isData(rows_[i]); ++i) {
     if (isHeading(rows_[i])) count_ = i + 1;
+  }
+  // What looks like data above the first whole header is a title.
+  for (std::size_t i = 0; i < candidates_ && !foundByName_; ++i) {
+    if (!isHeading(rows_[i]) || rows_[i].reach() < sheet.dialect().width) continue;
+    count_ = std::max(count_, i + 1);
+    break;
   }
   alignWithRowNames();
 }
@@ -155,7 +163,7 @@ std::optional<std::size_t> Headers::find(const std::string& name, const Span& sp
   const auto rows = headings();
   std::vector<std::size_t> found;
   for (const auto form : {plainText, folded, withoutUnit}) {
- const std::string wanted = form == plainText ? plainText(name) : folded(name);
+    const std::string wanted = form == plainText ? plainText(name) : folded(name);
     for (std::size_t level = 0; level < rows.size() && found.empty(); ++level) {
       const Row& row = *rows[level];
       for (std::size_t column = 0; column < row.cells.size(); ++column) {

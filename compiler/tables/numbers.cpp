@@ -48,7 +48,8 @@ Decimal Numbers::settle(const Row& row, std::size_t column) {
   if (!evidence.any()) std::ranges::for_each(selection_.rows, addAll);
   if (!evidence.any()) {
     sheet_.forEachRow([&](const Row& other) {
-      if (other.line > headers_.lastLine() && !other.isComment && std::ranges::count_if(other.cells, isNumber) > 1) addAll(other);
+      if (other.line > headers_.lastLine() && !other.isComment && std::ranges::count_if(other.cells, isNumber) > 1)
+        addAll(other);
       return !evidence.any();
     });
   }

@@ -115,7 +115,10 @@ class Selector {
   void preferExact(const Match& match) {
     const auto isExact = [&](const Row& row) { return match.isExact(row); };
     if (std::ranges::all_of(selection_.rows, isExact)) return;
-    const auto keyOf = [&](const Row& row) { return keys_.empty() ? std::pair<std::string_view, std::string_view>() : std::pair(row[keys_.front()], row[keys_.back()]); };
+    const auto keyOf = [&](const Row& row) {
+      return keys_.empty() ? std::pair<std::string_view, std::string_view>()
+                           : std::pair(row[keys_.front()], row[keys_.back()]);
+    };
     std::set<std::pair<std::string_view, std::string_view>> exactKeys;
     for (const Row& row : selection_.rows) {
       if (isExact(row)) exactKeys.insert(keyOf(row));
