@@ -242,7 +242,8 @@ class Selector {
 
   void keep(const Row& row) {
     if (doubt_) throw Failure(*doubt_);
-    if ((cells_ += row.cells.size()) > mostCells) {
+    cells_ += row.cells.size();
+    if (cells_ > mostCells) {
       throw Failure({Code::tooComplex, sheet_.spanOf(row, 0),
                      fmt::format("the rows used have more than {} million cells", mostCells / 1'000'000),
                      "keep fewer rows with 'where'"});

@@ -57,7 +57,7 @@ std::string_view unwrapped(std::string_view cell) {
 void joinWords(Cells& cells) {
   constexpr std::size_t mostWords = 6;
   const auto joined = [](std::string_view first, std::string_view last) {
-    return std::string_view(first.data(), last.data() + last.size() - first.data());
+    return std::string_view(first.begin(), last.end());
   };
   const auto isWord = [](std::string_view cell) { return !isLabel(cell) && !isMissing(cell); };
   Cells whole;
