@@ -103,11 +103,11 @@ TEST_CASE("an infection that burns out from its initial data still has its endem
                                           births + R"( }
       population I(a) { initial = 0.001 }
       population R(a) { initial = 0 }
-      transfer S -> I at 10 * integral(I)
+      transfer S -> I at 3 * integral(I)
       transfer I -> R at 52)");
     // Under a force f, the infectives of age a are f (exp(-f a) - exp(-52 a)) / (52 - f).
-    const double force = bisect([](double f) { return 10 * (-std::expm1(-80 * f) - f / 52) / (52 - f) - f; }, 0.01, 1);
-    CHECK(number(state.values, "I.total") == near(force / 10, 1e-7));
+    const double force = bisect([](double f) { return 3 * (-std::expm1(-80 * f) - f / 52) / (52 - f) - f; }, 0.01, 1);
+    CHECK(number(state.values, "I.total") == near(force / 3, 1e-7));
   }
 }
 
@@ -127,6 +127,11 @@ TEST_CASE("it prefers a state with the populations present, and says which it fo
   const Equilibrium chain = equilibrium(knownModel("food_chain"), {.parameters = {{"Rmax", "1.5e-4"}}});
   CHECK(chain.present == Names{"roach", "R", "P"});
   CHECK(number(chain.values, "prey") == near(0.01 / (2500 - 5), 1e-10));
+
+  // Here it cycles widely, and has more roach when some are culled.
+  const Equilibrium scarce = equilibrium(knownModel("food_chain"), {.parameters = {{"Rmax", "1e-5"}}});
+  CHECK(scarce.present == Names{"roach", "R"});
+  CHECK(number(scarce.values, "R") == near(8.85690297e-06, 1e-8));
 
   const Equilibrium unstarted =
       equilibrium("age a in [0, inf]\npopulation u(a) { mortality = 1 + integral(u); fertility = 3; initial = 0 }");

@@ -39,11 +39,26 @@ Entry::Entry(System& system, const Snapshot& boundary, const Descent::Group& gro
 }
 
 bool Entry::growTo(double amount) {
-  const double before = control_.value;
-  Snapshot trial = state_;
-
   Plane plane{Vector(entering_.size() + 1), 1};
   plane.normal[lead_] = 1 / amount;
+  return moveTo(plane);
+}
+
+bool Entry::advance(double length) {
+  const double weight = 4 / control_.scale;
+  const double ofAmount = tangent()[lead_] / amount();
+  const double ofControl = tangent().back() * weight;
+  const double size = std::hypot(ofAmount, ofControl);
+  Plane plane{Vector(entering_.size() + 1)};
+  plane.normal[lead_] = ofAmount / size / amount();
+  plane.normal.back() = ofControl / size * weight;
+  plane.offset = dot(plane.normal, coordinates(state_, control_.value)) + length;
+  return moveTo(plane);
+}
+
+bool Entry::moveTo(const Plane& plane) {
+  const double before = control_.value;
+  Snapshot trial = state_;
   Correction outcome = correct(system_, trial, control_, plane);
   // A long iteration may have strayed to a solution with negative densities.
   if (!outcome || (last_ && outcome.iterations > 4)) {

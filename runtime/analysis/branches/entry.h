@@ -20,6 +20,9 @@ class Entry {
   explicit operator bool() const { return last_.converged; }
   /// Changes nothing if it fails.
   bool growTo(double amount);
+  /// The same along the tangent, which also passes a greatest amount. A length of 1 doubles the amount, or changes the
+  /// control by a quarter of its scale.
+  bool advance(double length);
 
   const Snapshot& state() const { return state_; }
   const Members& entering() const { return entering_; }
@@ -28,6 +31,8 @@ class Entry {
   const Vector& tangent() const { return last_.tangent; }
 
  private:
+  bool moveTo(const Plane& plane);
+
   System& system_;
   Control& control_;
   Snapshot state_;

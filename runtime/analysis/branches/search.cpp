@@ -80,11 +80,14 @@ std::vector<Snapshot> followCulling(System& system, const Snapshot& boundary, co
   std::vector<Snapshot> found;
   const double first = entry.amount();
   double stride = 3;
-  for (int step = 0; entry && step < mostSteps && stride > 0.01 && entry.amount() < 1e26 * first; ++step) {
+  bool turning = false;
+  for (int step = 0; entry && step < mostSteps && stride > 0.001 && entry.amount() < 1e26 * first; ++step) {
     const double amount = entry.amount();
     const double culling = control.value;
-    if (!entry.growTo(amount * std::exp(stride))) {
+    if (!(turning ? entry.advance(std::min(stride, 0.3)) : entry.growTo(amount * std::exp(stride)))) {
       stride /= 3;
+      // The amount may have a greatest value on the way, which only steps along the tangent can pass.
+      turning = turning || stride < 0.03;
       continue;
     }
     if (control.value * culling < 0) {
@@ -103,7 +106,7 @@ std::vector<Snapshot> followCulling(System& system, const Snapshot& boundary, co
 std::optional<Snapshot> joinByDeflation(System& system, Snapshot state, const Descent::Group& group,
                                         const Vector& shape) {
   constexpr int mostSteps = 60;
-  const std::size_t lead = seedGroup(system, state, group, shape, 1e-7);
+  const std::size_t lead = seedGroup(system, state, group, shape, 1e-11);
   for (int count = 0; count < mostSteps; ++count) {
     system.fit(state);
     const Pencil pencil = system.linearise(state).restrictedTo(state.present);
