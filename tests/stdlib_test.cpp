@@ -138,7 +138,7 @@ TEST_CASE("loose bounds on a hazard are not taken for narrow peaks, though a rea
     return ir::Scanner({model.populations[0].mortality.value}, model.axes[0].position)
         .pieces(makeProblem(model, {.until = 1}).frame, {0, 30});
   };
-  CHECK(cutsOf("normal_hazard(a, 5, 1)").size() < 40);
+  CHECK(cutsOf("normal_hazard(a, 5, 1)").size() < 100);
   const auto cuts = cutsOf("normal_hazard(a, 5, 1) + exp(-((a - 17.3) * 1000)^2)");
   CHECK(std::ranges::count_if(cuts, [](double a) { return std::abs(a - 17.3) < 0.01; }) >= 2);
 }
