@@ -28,9 +28,9 @@ def timed(command: Command) -> tuple[float, str]:
     return time.perf_counter() - start, done.stdout
 
 
-def best_of(commands: list[Command]) -> list[tuple[float, str]]:
-    rounds = [[timed(command) for command in commands] for _ in range(ROUNDS)]
-    return [min(runs) for runs in zip(*rounds)]
+def best_of(commands: list[Command], rounds: int = ROUNDS) -> list[tuple[float, str]]:
+    turns = [[timed(command) for command in commands] for _ in range(rounds)]
+    return [min(runs) for runs in zip(*turns)]
 
 
 def solve_seconds(popc: str, variants: list[Command]) -> list[float]:
@@ -98,11 +98,15 @@ def large_tables(popc: str) -> None:
 
 def sweeps(popc: str) -> None:
     print("sweep: two cores against one, from start to answer")
-    for model, values in (("blowflies.pop", "eggs=2:12:400"), ("daphnia.pop", "K=1:3:24")):
-        (one, rows), (two, same) = best_of([[popc, "sweep", model, "--vary", values, "--threads", n] for n in "12"])
+    for arguments in ("blowflies.pop --vary eggs=2:12:50", "incompatible.pop --vary amplitude=0.5:2:200",
+                      "medfly.pop --of analyze --vary b0=10:50:200"):
+        alone, shared = ([popc, "sweep", *arguments.split(), "--threads", n] for n in "12")
+        # Two cores of a machine are seldom worth twice one. Two unrelated sweeps at once show how much they are.
+        pair = ["sh", "-c", '"$@" >/dev/null & "$@"; wait', "sh", *alone]
+        (one, rows), (two, same), (both, _) = best_of([alone, shared, pair], rounds=7)
         if rows != same:
-            sys.exit(f"{model}: the rows differ")
-        print(f"  {model}, {values}: {one / two:.2f} times as fast, {two:.1f} s")
+            sys.exit(f"{arguments}: the rows differ")
+        print(f"  {arguments}: {one / two:.2f} times as fast, in {two:.1f} s; unrelated sweeps {2 * one / both:.2f}")
 
 
 def main() -> None:

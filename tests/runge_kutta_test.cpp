@@ -56,8 +56,11 @@ TEST_CASE("both boundaries keep the order of each method that has them") {
     if (!method.variants.boundary) continue;
     CAPTURE(method.name);
     for (const auto boundary : {BoundaryRule::implicit, BoundaryRule::extrapolated}) {
-      CHECK(observedOrder(knownModel("stable_growth"), {.method = method.name, .boundary = boundary}, 160) >
-            method.order - 0.25);
+      for (const std::string name : {"crowded", "stable_growth"}) {
+        if (name == "crowded" && method.name.find("rk") == std::string::npos) continue;
+        CHECK(observedOrder(knownModel(name), {.method = method.name, .boundary = boundary}, 160) >
+              method.order - 0.25);
+      }
     }
   }
 }

@@ -182,7 +182,7 @@ TEST_CASE("a wrong sweep is refused before any row") {
            {"--vary beta=0:1:3:log", "not 0"},
            {"--vary beta=", "needs a number"},
            {"--vary mu --samples 3", "needs values"},
-           {"--vary beta=0:1:3 --samples 3", "LO:HI,"},
+           {"--vary beta=0:log --samples 3", "LO:HI,"},
            {"--vary beta=1 --vary beta=2", "twice"},
            {"--vary beta=0:1:1e6 --vary mu=0:1:1e6", "--samples"},
            {"--vary beta=1,2 --method nope", "nope"},

@@ -105,6 +105,12 @@ int fitCommand(const FitRequest& request) {
   std::ranges::transform(fit.estimates, values.begin(), &Fit::Estimate::value);
   RunOptions fitted = fitter.optionsAt(values);
   report(fit.warnings);
+  Request saved = request;
+  saved.options.parameters = fitted.parameters;
+  if (!model.run.until) saved.options.until = fitted.until;
+  for (const std::string& name : request.outputFiles) {
+    if (isModel(name)) writeFile(name, savedModel(model, saved, name), fit.converged());
+  }
   const Report shown{model, observations, errors, fit};
   output.deliver([&](Format format) { return shown.text(format); }, fit.converged(),
                  [&] {
@@ -112,11 +118,6 @@ int fitCommand(const FitRequest& request) {
                    fitted.every = (problem.until - problem.start) / 1000;
                    return shown.figure(fitter.simulation().run(fitted));
                  });
-  results.options.parameters = fitted.parameters;
-  if (!model.run.until) results.options.until = fitted.until;
-  for (const std::string& name : request.outputFiles) {
-    if (isModel(name)) writeFile(name, savedModel(model, results, name), fit.converged());
-  }
   return fit.failure ? report({*fit.failure}) : 0;
 }
 

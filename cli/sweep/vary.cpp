@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cli/console.h"
 #include "cli/load.h"
 #include "cli/sweep/plan.h"
 #include "compiler/tables/split.h"
@@ -28,10 +29,13 @@ void readRange(Variation& variation, std::vector<std::string> parts, bool sample
   const std::string option = "--vary " + variation.name;
   variation.logarithmic = parts.back() == "log";
   if (variation.logarithmic) parts.pop_back();
+  if (sampled && parts.size() == 3) {
+    note(fmt::format("--samples gives the number of points, so the {} of {} is not used", parts.back(), option));
+    parts.pop_back();
+  }
   if (parts.size() != (sampled ? 2U : 3U)) {
-    refuseOption(
-        option + (sampled ? " needs LO:HI, since --samples gives the number of points" : " needs LO:HI:N, or a list"),
-        fmt::format("as in {0}=0:1:11, {0}=0.01:100:5:log, {0}=1,2,5, or {0}=0:1 with --samples 100", option));
+    refuseOption(option + (sampled ? " needs LO:HI, or a list" : " needs LO:HI:N, or a list"),
+                 fmt::format("as in {0}=0:1:11, {0}=0.01:100:5:log, {0}=1,2,5, or {0}=0:1 with --samples 100", option));
   }
   variation.lo = numberFor(option, parts[0]);
   variation.hi = numberFor(option, parts[1]);

@@ -142,7 +142,8 @@ Vector minimiseSquares(const Function& f, std::size_t count, const Vector& start
   Squares squares(f, count, start, unknowns, stop);
   Eigen::LevenbergMarquardt<Squares> search(squares);
   search.parameters.factor = 0.3;  // a bold first step lands in another cycle of an oscillating model
-  search.parameters.ftol = 1e-7;
+  // A step that gains less moves the estimates by a few hundredths of their standard errors.
+  search.parameters.ftol = std::min(1e-5, 1e-3 / static_cast<double>(count));
   search.parameters.xtol = 1e-7;
   search.parameters.maxfev = 200;
   Eigen::VectorXd z = squares.start();
