@@ -48,7 +48,7 @@ TEST_CASE("the projection reads files laid out like the UN's") {
   // Made-up rates that are the same at all ages up to 200, so that the numbers grow exponentially.
   const auto write = [&](const std::string& file, const std::string& header, const std::vector<std::string>& rows) {
     std::string text = "country_code\tname\t" + header + '\n';
-    for (const std::string& row : rows) text += "900\tWorld\t" + row + "\n8\tNew Land\t" + row + '\n';
+    for (const std::string& row : rows) text += fmt::format("900\tWorld\t{0}\n8\tNew Land\t{0}\n", row);
     folder.write("un/" + file, text);
   };
   const std::string periods = "2020-2060\t2060-2100";

@@ -1,5 +1,6 @@
+#include <fmt/core.h>
+
 #include <numbers>
-#include <set>
 #include <sstream>
 
 #include "compiler/ir/scan.h"
@@ -120,11 +121,8 @@ TEST_CASE("a hazard and its survival function give the same population") {
   for (const std::string law : {"gamma_X(a, 3, 1)", "weibull_X(a, 2, 3)", "lognormal_X(a, 1, 0.5)"}) {
     const auto total = [&](const std::string& field, const std::string& function) {
       const std::string rate = std::string(law).replace(law.find('X'), 1, function);
-      return series(run("import distributions\nage a in [0, 60]\npopulation u(a) { births = 1; initial = 0; " + field +
-                            " = " + rate + " }",
-                        {.until = 60}),
-                    "u.total")
-          .back();
+      const std::string population = fmt::format("population u(a) {{ births = 1; initial = 0; {} = {} }}", field, rate);
+      return series(run("import distributions\nage a in [0, 60]\n" + population, {.until = 60}), "u.total").back();
     };
     CAPTURE(law);
     CHECK(total("mortality", "hazard") == near(total("survival", "survival"), 2e-6));

@@ -28,10 +28,7 @@ TEST_CASE("a file as people save it reads like a clean one") {
       utf16("age\tn\r\n0\t1200.5\r\n5\t-0.25\r\n10\t30000\r\n", true),
       "age,n\r0,1200.5\r5,-0.25\r10,30000",
       "age,n\r\r\n0,1200.5\r\r\n5,-0.25\r\r\n10,30000\r\r\n",
-      "Bev\xF6lkerung; nach Alter, 2020;\nAlter;n\n0\x96"
-      "4;1.200,5\n5\x96"
-      "9;-0,25\n10\x96"
-      "14;30.000\n",
+      "Bev\xF6lkerung; nach Alter, 2020;\nAlter;n\n0\2264;1.200,5\n5\2269;-0,25\n10\22614;30.000\n",
       "sep=;\nage;n\n0;1 200,5\n5;−0,25\n10;30\u00A0000\n",
       "age;n\n0;1'200.5\n5;-2.5e-1\n10;30'000\n",
       "\"age\",\"n\"\n\"0\",\"1,200.5\"\n\"5\",\"-0.25\"\n\"10\",\"30,000\"\n",
