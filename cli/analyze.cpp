@@ -119,11 +119,8 @@ int analyzeCommand(const AnalysisRequest& request) {
 
 void declare(Options& options, AnalysisRequest& request) {
   addAnalysisOptions(options, request);
-  options.add("--invaders", "NAMES", "The populations or states that are rare (all populations)",
-              [&](const std::string& text) {
-                const std::vector<std::string> names = splitList(text);
-                request.analysis.invaders.insert(request.analysis.invaders.end(), names.begin(), names.end());
-              });
+  options.addList("--invaders", "NAMES", request.analysis.invaders,
+                  "The populations or states that are rare (all populations)");
 }
 
 const Registration registration("analyze", Command::Group::question,

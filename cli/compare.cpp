@@ -115,9 +115,7 @@ int compareCommand(const CompareRequest& request) {
 void declare(Options& options, CompareRequest& request) {
   addModelOptions(options, request);
   addOutputFiles(options, request);
-  options.add("--methods", "A,B", "Default: all that fit", [&](const std::string& list) {
-    std::ranges::copy(splitList(list), std::back_inserter(request.own.methods));
-  });
+  options.addList("--methods", "A,B", request.own.methods, "Default: all that fit");
   options.addNumber("--error", "X", request.own.error, "The error to reach; default: --tol, else 1e-4 of the solution");
   options.addNumber("--seconds", "S", request.seconds, "The longest run to try (0.25)");
 }

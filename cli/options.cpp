@@ -57,6 +57,12 @@ void Options::addText(const std::string& name, const std::string& type, std::str
   add(name, type, help, [&target](const std::string& text) { target = text; });
 }
 
+void Options::addList(const std::string& name, const std::string& type, std::vector<std::string>& target,
+                      const std::string& help) {
+  add(name, type, help,
+      [&target](const std::string& text) { std::ranges::copy(splitList(text), std::back_inserter(target)); });
+}
+
 void Options::addNumber(const std::string& name, const std::string& type, std::optional<double>& target,
                         const std::string& help) {
   add(name, type, help, [&target, name](const std::string& text) { target = numberFor(name, text); });

@@ -36,6 +36,9 @@ class Options {
   void add(const std::string& name, const std::string& type, const std::string& help, const Take& take);
   void addFlag(const std::string& name, bool& target, const std::string& help);
   void addText(const std::string& name, const std::string& type, std::string& target, const std::string& help);
+  /// Names between commas. Repeating the option adds more.
+  void addList(const std::string& name, const std::string& type, std::vector<std::string>& target,
+               const std::string& help);
   void addNumber(const std::string& name, const std::string& type, std::optional<double>& target,
                  const std::string& help);
   /// `words` are in the order of the enumeration.

@@ -146,13 +146,15 @@ Format formatForStandardOutput(const Request& request) {
   return request.format.value_or(outputIsTerminal() || request.plot ? Format::table : Format::csv);
 }
 
+fs::path incompleteName(fs::path file) { return file.replace_extension(".incomplete" + file.extension().string()); }
+
 void writeFile(const std::string& name, const std::string& text, bool complete) {
   const bool stream = isStream(name);
   fs::path target = realPath(name);
   std::error_code ignored;
   const fs::file_status old = fs::status(target, ignored);
   if (!stream && !complete && fs::exists(old) && fs::file_size(target, ignored) > 0) {
-    target.replace_extension(".incomplete" + target.extension().string());
+    target = incompleteName(target);
     note(fmt::format("'{}' is left as it was; the incomplete result is in '{}'", name, target.string()));
   }
   const std::string draft = stream ? name : fmt::format("{}.{}.part", target.string(), getpid());

@@ -50,6 +50,9 @@ void checkWritable(const std::string& name, const Model& model, const Request& r
 
 Format formatForStandardOutput(const Request& request);
 
+/// NAME.incomplete.csv for NAME.csv.
+std::filesystem::path incompleteName(std::filesystem::path file);
+
 /// Writes all of `text` or nothing. An incomplete result never replaces a file: it is put beside it.
 void writeFile(const std::string& name, const std::string& text, bool complete);
 

@@ -86,9 +86,7 @@ void declare(Options& options, RunRequest& request) {
     for (const auto& time : splitList(times)) request.options.densityTimes.push_back(numberFor("--at", time));
   });
   options.tie("--at", "--density");
-  options.add(
-      "--series", "A,B", "The series and populations to draw, by --plot and in .svg",
-      [&](const std::string& names) { std::ranges::copy(splitList(names), std::back_inserter(request.series)); });
+  options.addList("--series", "A,B", request.series, "The series and populations to draw, by --plot and in .svg");
   options.addFlag("--watch", request.watch, "Runs again whenever the model or one of its tables is saved");
 }
 

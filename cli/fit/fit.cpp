@@ -133,8 +133,7 @@ void declare(Options& options, FitRequest& request) {
   options.add("--data", "FILE", "A column of times, and columns named as series",
               [&](const std::string& file) { request.data.file = file; });
   options.require("--data");
-  options.add("--free", "P,Q", "The parameters to estimate",
-              [&](const std::string& names) { std::ranges::copy(splitList(names), std::back_inserter(request.free)); });
+  options.addList("--free", "P,Q", request.free, "The parameters to estimate");
   options.require("--free");
   options.addText("--time", "COLUMN", request.data.time, "Default: t, time, or else the first column");
   addPairs("--column", "COLUMN=SERIES", request.data.columns,

@@ -37,7 +37,7 @@ Journal::Journal(const std::string& name, const Plan& plan, const std::string& i
     : final_(name) {
   std::error_code ignored;
   if (fs::is_symlink(name, ignored)) final_ = fs::weakly_canonical(name, ignored).string();
-  const std::string aside = fs::path(final_).replace_extension(".incomplete" + fs::path(final_).extension().string());
+  const std::string aside = incompleteName(final_);
   working_ = (resume ? hasContent(aside) && hasContent(recordOf(aside)) : hasContent(final_)) ? aside : final_;
   const bool continues = resume && hasContent(working_);
   if (continues) checkIdentity(identity);

@@ -145,9 +145,6 @@ int sweepCommand(const SweepRequest& request) {
 }
 
 void declare(Options& options, SweepRequest& request) {
-  const auto appendTo = [](std::vector<std::string>& names) {
-    return [&names](const std::string& text) { std::ranges::copy(splitList(text), std::back_inserter(names)); };
-  };
   options.add("--vary", "P=LO:HI:N", "A parameter's values; also P=LO:HI:N:log or P=1,2,5. Repeats",
               [&](const std::string& text) { request.vary.push_back(text); });
   options.require("--vary");
@@ -157,8 +154,8 @@ void declare(Options& options, SweepRequest& request) {
   options.addChoice("--of", request.subject, {"run", "analyze", "equilibrium"}, "What to do at each point (run)");
   options.addNumber("--last", "SHARE", request.last, "The part of the run for minimum, maximum and mean (0.25)");
   options.addNumber("--at", "T", request.analysis.at, "As for analyze and equilibrium");
-  options.add("--invaders", "NAMES", "As for analyze", appendTo(request.analysis.invaders));
-  options.add("--series", "A,B", "The results to draw", appendTo(request.series));
+  options.addList("--invaders", "NAMES", request.analysis.invaders, "As for analyze");
+  options.addList("--series", "A,B", request.series, "The results to draw");
   options.addFlag("--resume", request.resume, "Finishes the CSV file of a sweep that was cut short");
   addModelOptions(options, request);
   addOutputFiles(options, request);
