@@ -128,12 +128,9 @@ int bifurcateCommand(const BifurcateRequest& request) {
   const Model model = loadModel(request);
   const Output output(request, model, Plot::withTable);
   const std::vector<std::size_t> shown = seriesToDraw(model, request.shown);
-  const Diagram diagram = [&] {
-    Progress progress;
-    RunOptions options = request.options;
-    options.monitor = progress.monitor();
+  const Diagram diagram = withProgress(request.options, [&](const RunOptions& options) {
     return traceDiagram(model, *request.range, options, request.analysis);
-  }();
+  });
   report(diagram.warnings);
   const auto render = [&](Format format) {
     if (format == Format::json) return json(diagram);

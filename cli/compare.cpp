@@ -101,13 +101,10 @@ int compareCommand(const CompareRequest& request) {
 
   const Model model = loadModel(request);
   const Output output(request, model, Plot::withTable);
-  const Comparison study = [&] {
-    Progress progress;
-    RunOptions options = request.options;
+  const Comparison study = withProgress(request.options, [&](RunOptions& options) {
     options.tol.reset();
-    options.monitor = progress.monitor();
     return compareMethods(model, options, own);
-  }();
+  });
   output.deliver([&](Format format) { return text(study, format); }, !study.failure, [&] { return figureOf(study); });
   return study.failure ? report({*study.failure}) : 0;
 }

@@ -60,4 +60,12 @@ class Progress {
   bool shown_ = false;
 };
 
+/// What `work` makes of the options, with a Progress as their monitor.
+template <class Work>
+auto withProgress(RunOptions options, const Work& work) {
+  Progress progress;
+  options.monitor = progress.monitor();
+  return work(options);
+}
+
 }  // namespace popc::cli

@@ -88,12 +88,9 @@ struct ConvergeRequest : Request {
 int convergeCommand(const ConvergeRequest& request) {
   const Model model = loadModel(request);
   const Output output(request, model, Plot::onRequest);
-  const Convergence study = [&] {
-    Progress progress;
-    RunOptions options = request.options;
-    options.monitor = progress.monitor();
+  const Convergence study = withProgress(request.options, [&](const RunOptions& options) {
     return studyConvergence(model, options, request.levels);
-  }();
+  });
   report(study.warnings);
   output.deliver([&](Format format) { return text(study, format); }, !study.failure, [&] { return figureOf(study); });
   return study.failure ? report({*study.failure}) : 0;

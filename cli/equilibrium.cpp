@@ -64,12 +64,9 @@ plot::Figure figureOf(const Equilibrium& state) {
 int equilibriumCommand(const AnalysisRequest& request) {
   const Model model = loadModel(request);
   const Output output(request, model, Plot::onRequest);
-  const Equilibrium state = [&] {
-    Progress progress;
-    RunOptions options = request.options;
-    options.monitor = progress.monitor();
+  const Equilibrium state = withProgress(request.options, [&](const RunOptions& options) {
     return EquilibriumAnalysis(model).run(options, request.analysis);
-  }();
+  });
   report(state.warnings);
   const auto render = [&](Format format) {
     if (format == Format::json) return json(state);

@@ -2,9 +2,7 @@
 
 #include <cmath>
 
-#include "compiler/ir/interpreter.h"
 #include "compiler/semantics/compile.h"
-#include "runtime/parameters.h"
 
 namespace popc::cli {
 
@@ -17,10 +15,7 @@ Model loadModel(const Request& request) { return compileModel(modelSource(reques
 RunOptions optionsWithAnyLength(const Request& request, const Model& model) {
   RunOptions options = request.options;
   if (options.until || model.run.until) return options;
-  ir::Frame frame;
-  frame.fit(*model.graph);
-  bindParameters(model, options.parameters, frame);
-  const double start = options.start.value_or(model.run.start ? ir::evaluate(model.run.start.value, frame) : 0);
+  const double start = startOf(model, options);
   options.until = start + 1 + 1e-6 * std::abs(start);
   return options;
 }

@@ -119,8 +119,8 @@ void addModel(Options& options, Request& request, Options::Need need) {
     }
     request.dataFolders.emplace_back(folder);
   });
-  options.add("--threads", "N", "The most cores to use; one run uses one",
-              [&](const std::string& text) { request.threads = wholeNumberFor("--threads", text, 1, 4096); });
+  options.add("--threads", "N", "The most cores to use; default: all that are allowed",
+              [&](const std::string& text) { request.options.threads = wholeNumberFor("--threads", text, 1, 4096); });
 }
 
 }  // namespace popc::cli

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "compiler/jit/team.h"
 #include "runtime/problem.h"
 
 namespace popc::cli {
@@ -16,8 +17,7 @@ struct Request {
   std::string modelFile;
   SourcePointer source;  ///< if set, the model's text, in place of the file's
   std::vector<std::filesystem::path> dataFolders;
-  RunOptions options;
-  std::optional<int> threads;
+  RunOptions options{.threads = jit::allowedCores()};
   std::optional<Format> format;
   std::vector<std::string> outputFiles;
   std::string densityFile;

@@ -46,13 +46,10 @@ int runOnce(const RunRequest& request, Watch* watch) {
   noteIgnoredOptions(request.options, simulation.method(request.options));
   RunOptions options = output.wantsOnlyFigures() ? plot::withRowsForFigure(model, request.options) : request.options;
   if (output.wantsPage()) options = plot::withDensitiesForPage(model, options);
-  const Result result = [&] {
-    Progress progress;
-
-    RunOptions monitored = options;
-    monitored.monitor = watch == nullptr ? progress.monitor() : watch->untilChange(progress.monitor());
+  const Result result = withProgress(options, [&](RunOptions& monitored) {
+    if (watch != nullptr) monitored.monitor = watch->untilChange(monitored.monitor);
     return simulation.run(monitored);
-  }();
+  });
   if (watch != nullptr && watch->changed()) return 0;
 
   if (result.grid && formatForStandardOutput(request) != Format::table) noteGrid(request, model, *result.grid);

@@ -28,5 +28,5 @@ target_include_directories(popc_compiler SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_D
 # Only generated code calls SLEEF, so the linker must be told to keep it.
 target_link_libraries(popc_compiler
   PUBLIC popc_settings
-  PRIVATE $<LINK_ONLY:popc_grammar> ${POPC_LLVM_LIBRARIES} ZLIB::ZLIB
+  PRIVATE $<LINK_ONLY:popc_grammar> ${POPC_LLVM_LIBRARIES} ZLIB::ZLIB Threads::Threads
           "-Wl,--push-state,--no-as-needed,${SLEEF_LIBRARY},--pop-state")

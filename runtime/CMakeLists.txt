@@ -7,3 +7,5 @@ set_source_files_properties(methods/auto/element_solver.cpp methods/auto/transpo
 # Their wide vectors are only passed between functions that are inlined.
 set_property(SOURCE methods/auto/element_solver.cpp methods/auto/transport.cpp
   APPEND PROPERTY COMPILE_OPTIONS -Wno-psabi -ffp-contract=fast)
+# Its complex products need no care for infinities: a sum that is not finite is made again directly.
+set_source_files_properties(methods/convolution/blocks.cpp PROPERTIES COMPILE_OPTIONS -fcx-limited-range)

@@ -139,6 +139,13 @@ double nthTime(double origin, double step, double count) {
   return std::abs(tidy - raw) <= 1e-15 * size ? tidy : raw;
 }
 
+double startOf(const Model& model, const RunOptions& options) {
+  Problem problem{.model = &model};
+  problem.frame.fit(*model.graph);
+  bindParameters(model, options.parameters, problem.frame);
+  return Setting("start", options.start, model.run.start, problem).valueOr(0);
+}
+
 double Problem::value(const Formula& constant) const { return ir::evaluate(constant.value, frame); }
 
 ir::Frame Problem::newFrame() const {

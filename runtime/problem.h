@@ -36,6 +36,7 @@ struct RunOptions {
   bool inspect = true;  ///< whether to search the model for what a fixed grid cannot resolve
   /// If there are any, in order, the rows between the start and `until` stand at these, and `every` is not read.
   std::vector<double> rowTimes;
+  std::size_t threads = 1;  ///< the most that may share a long loop over cells
 };
 
 /// A model with every parameter and option settled and checked.
@@ -70,6 +71,9 @@ struct Problem {
 
 /// Throws Failure for a bad value, blaming the option or the model's line that gave it.
 Problem makeProblem(const Model& model, const RunOptions& options);
+
+/// The time at which a run with these options starts, for those who need it before they can say when it ends.
+double startOf(const Model& model, const RunOptions& options);
 
 /// `origin + count * step`, without the noise in the last digit that would make 3 * 0.1 differ from 0.3.
 double nthTime(double origin, double step, double count);

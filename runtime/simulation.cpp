@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "compiler/diagnostics/text.h"
+#include "compiler/jit/team.h"
 #include "runtime/analysis/inspection.h"
 #include "runtime/analysis/smoothness.h"
 #include "runtime/methods/registry.h"
@@ -40,8 +41,9 @@ void checkVariants(const Method& method, const Problem& problem) {
   check(problem.survival.has_value(), &Variants::survival, "--survival");
 }
 
-Result attempt(const Method& method, Solver& solver, const Problem& problem, bool inspect) {
+Result attempt(const Method& method, Solver& solver, const Problem& problem, const RunOptions& options) {
   const FlushDenormals flushing;
+  const jit::Team team(options.threads);
   Result result;
   try {
     solver.solve(problem, result);
@@ -52,7 +54,7 @@ Result attempt(const Method& method, Solver& solver, const Problem& problem, boo
     if (blame(fault.code) != Blame::computation) throw;
     result.failure = fault;
   }
-  if (const auto unresolved = inspect && result.grid ? findUnresolved(problem, *result.grid) : std::nullopt) {
+  if (const auto unresolved = options.inspect && result.grid ? findUnresolved(problem, *result.grid) : std::nullopt) {
     result.warnings.push_back(*unresolved);
   }
   return result;
@@ -106,10 +108,10 @@ Result Simulation::run(const RunOptions& options) {
   problem.frame[model_.lastTime] = problem.until;
   Solver& solver = solverFor(chosen, problem);
 
-  Result result = attempt(chosen, solver, problem, options.inspect);
+  Result result = attempt(chosen, solver, problem, options);
   while (wantsFinerGrid(problem, result)) {
     problem.refinement *= 4;
-    result = attempt(chosen, solver, problem, options.inspect);
+    result = attempt(chosen, solver, problem, options);
   }
 
   if (options.inspect && chosen.fixedGrid && result.complete() &&

@@ -53,8 +53,7 @@ std::vector<Fitter::Optimum> searchAll(Fitter& fitter, const FitRequest& request
     return fitter.search(fitter.start(index, request.starts, request.seed), watching);
   };
   if (request.starts == 1) return {searchFrom(0, monitor)};
-  const std::size_t cores = request.threads ? static_cast<std::size_t>(*request.threads) : allowedCores();
-  LocalCrew crew(std::min(cores, request.starts), [&](std::size_t index) {
+  LocalCrew crew(std::min(request.options.threads, request.starts), [&](std::size_t index) {
     Fitter::Optimum optimum = searchFrom(index, {});
     optimum.values.push_back(optimum.logLikelihood);
     return std::string(reinterpret_cast<const char*>(optimum.values.data()), optimum.values.size() * sizeof(double));
@@ -92,7 +91,10 @@ int fitCommand(const FitRequest& request) {
   const Observations observations = readObservations(data, model);
   noteOnData(observations, request, model);
   const ErrorModel errors = request.errors.value_or(ErrorModel::normal);
-  Fitter fitter(model, request.options, observations, request.free, errors);
+  RunOptions options = request.options;
+  // Several starts have a core each.
+  if (request.starts > 1) options.threads = 1;
+  Fitter fitter(model, options, observations, request.free, errors);
   const Fit fit = [&] {
     Progress progress;
     Fit found = fitter.conclude(searchAll(fitter, request, progress.monitor()));

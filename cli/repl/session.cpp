@@ -22,9 +22,7 @@ bool reachesEnd(const Result& result, const Problem& problem) {
 }
 
 Result Compiled::run(RunOptions options) {
-  Progress progress;
-  options.monitor = progress.monitor();
-  return simulation.run(options);
+  return withProgress(std::move(options), [&](const RunOptions& monitored) { return simulation.run(monitored); });
 }
 
 Session::Session(State start) { adopt(std::move(start)); }

@@ -149,6 +149,7 @@ std::string Plan::identity() const {
 
 RunOptions Plan::optionsAt(std::size_t index) const {
   RunOptions options = request_.options;
+  options.threads = 1;  // the cores go to other points
   const auto values = design_.point(index);
   for (std::size_t i = 0; i < values.size(); ++i) options.parameters[design_.variations[i].name] = values[i];
   return options;

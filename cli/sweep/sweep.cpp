@@ -106,7 +106,7 @@ int lead(const SweepRequest& request, Cluster* cluster) {
   const Plan plan(request);
   const std::string identity = plan.identity();
   const Task task = [&](std::size_t index) { return plan.compute(index).packed(); };
-  const std::size_t cores = request.threads ? static_cast<std::size_t>(*request.threads) : allowedCores();
+  const std::size_t cores = request.options.threads;
   std::unique_ptr<Crew> crew = cluster != nullptr ? cluster->muster(identity, task)
                                                   : std::make_unique<LocalCrew>(std::min(cores, plan.size()), task);
   Delivery delivery(request, plan, identity);

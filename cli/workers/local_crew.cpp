@@ -1,7 +1,6 @@
 #include "cli/workers/local_crew.h"
 
 #include <poll.h>
-#include <sched.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -115,12 +114,6 @@ std::optional<Crew::Reply> LocalCrew::await(std::chrono::microseconds patience) 
   }
   stop(worker);
   return Reply{turn_};
-}
-
-std::size_t allowedCores() {
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores)
-                                                         : std::max(1L, sysconf(_SC_NPROCESSORS_ONLN));
 }
 
 }  // namespace popc::cli

@@ -34,7 +34,4 @@ class LocalCrew : public Crew {
   std::size_t turn_ = 0;
 };
 
-/// The cores that this process may use.
-std::size_t allowedCores();
-
 }  // namespace popc::cli

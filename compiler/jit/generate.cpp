@@ -1,8 +1,12 @@
 #include "compiler/jit/generate.h"
 
+#include <llvm/Analysis/VectorUtils.h>
+
 #include <algorithm>
 
 #include "compiler/ir/traverse.h"
+#include "compiler/jit/launch.h"
+#include "compiler/jit/outline.h"
 
 namespace popc::jit {
 namespace {
@@ -12,6 +16,11 @@ using ir::isUniform;
 using ir::Op;
 using llvm::Value;
 using Values = std::unordered_map<Expr, Value*>;
+
+enum Argument : std::uint8_t { scalars, arrays, firstCell, endCell, scratch, part };
+
+/// Beyond this many operations a kernel is built to compile quickly, and in pieces.
+constexpr std::size_t mostInOnePiece = 600;
 
 /// A light loop waits on its running sums, so it gets several vectors of each.
 unsigned vectorsPerPass(const ir::Kernel& kernel) {
@@ -23,11 +32,12 @@ unsigned vectorsPerPass(const ir::Kernel& kernel) {
 
 class Generator {
  public:
-  Generator(llvm::Function& function, const ir::Kernel& kernel, const Target& target, Callbacks& callbacks)
+  Generator(llvm::Function& function, const ir::Kernel& kernel, const Target& target, Callbacks& callbacks, bool large)
       : function_(function),
         kernel_(kernel),
         builder_(block("entry")),
-        operations_(builder_, target, callbacks),
+        operations_(builder_, target, callbacks, large ? Exponential::called : Exponential::inlined),
+        alwaysMasked_(large && target.lanes == 8),
         width_(target.lanes * vectorsPerPass(kernel)),
         vector_(llvm::FixedVectorType::get(builder_.getDoubleTy(), width_)) {
     // Contraction is allowed, but nothing that assumes finite numbers: NaN must reach the checks.
@@ -37,7 +47,7 @@ class Generator {
   }
 
   void run() {
-    if (!kernel_.loopValues().empty()) loop();
+    if (!kernel_.loopValues().empty()) loopIfWanted();
     const Values values = uniformValues(kernel_.afterValues());
     for (const auto& [target, value] : kernel_.after) builder_.CreateStore(values.at(value), scalarAddress(target));
     builder_.CreateRetVoid();
@@ -49,7 +59,35 @@ class Generator {
   }
 
   Value* scalarAddress(Expr scalar) {
-    return builder_.CreateConstGEP1_64(builder_.getDoubleTy(), function_.getArg(0), scalar->index);
+    return builder_.CreateConstGEP1_64(builder_.getDoubleTy(), function_.getArg(scalars), scalar->index);
+  }
+
+  Value* resultAddress(std::size_t index) {
+    return builder_.CreateConstGEP1_64(builder_.getDoubleTy(), function_.getArg(scratch), index);
+  }
+
+  Value* isPart(Part wanted) {
+    return builder_.CreateICmpEQ(function_.getArg(part), builder_.getInt64(static_cast<std::uint64_t>(wanted)));
+  }
+
+  void loopIfWanted() {
+    llvm::BasicBlock* start = block("start");
+    llvm::BasicBlock* leave = block("leave");
+    llvm::BasicBlock* end = block("end");
+    builder_.CreateCondBr(isPart(Part::end), end, start);
+    builder_.SetInsertPoint(start);
+    loop();
+    builder_.CreateCondBr(isPart(Part::loop), leave, end);
+    builder_.SetInsertPoint(leave);
+    builder_.CreateRetVoid();
+    builder_.SetInsertPoint(end);
+    std::size_t index = 0;
+    for (const auto* group : {&kernel_.sums, &kernel_.maxima}) {
+      for (const auto& result : *group) {
+        builder_.CreateStore(builder_.CreateLoad(builder_.getDoubleTy(), resultAddress(index++)),
+                             scalarAddress(result.target));
+      }
+    }
   }
 
   Value* operation(Expr node, const Values& values) {
@@ -79,7 +117,7 @@ class Generator {
     ir::Exprs arrays = ir::collect(roots, [](Expr e) { return e->op == Op::element; });
     for (const auto& store : kernel_.stores) arrays.push_back(store.target);
     for (const Expr array : arrays) {
-      Value* slot = builder_.CreateConstGEP1_64(builder_.getPtrTy(), function_.getArg(1), array->index);
+      Value* slot = builder_.CreateConstGEP1_64(builder_.getPtrTy(), function_.getArg(Argument::arrays), array->index);
       arrays_[array] = builder_.CreateLoad(builder_.getPtrTy(), slot, array.graph().nameOf(array));
     }
     for (const Expr node : ir::collectOutermost(roots, isUniform)) {
@@ -130,6 +168,11 @@ class Generator {
     return made;
   }
 
+  Value* maskFrom(Value* cell) {
+    Value* left = builder_.CreateVectorSplat(width_, builder_.CreateSub(function_.getArg(endCell), cell));
+    return builder_.CreateICmpSLT(builder_.CreateStepVector(left->getType()), left);
+  }
+
   void loop() {
     prologue();
     llvm::BasicBlock* entry = builder_.GetInsertBlock();
@@ -139,47 +182,52 @@ class Generator {
     builder_.CreateBr(test);
 
     builder_.SetInsertPoint(test);
-    llvm::PHINode* cell = joins({function_.getArg(2)}, entry).front();
+    llvm::PHINode* cell = joins({function_.getArg(firstCell)}, entry).front();
     const auto results =
         joins({kernel_.sums.size() + kernel_.maxima.size(), llvm::Constant::getNullValue(vector_)}, entry);
     const std::vector<Value*> running(results.begin(), results.end());
     Value* nextCell = builder_.CreateAdd(cell, builder_.getInt64(width_));
     // The last vector always goes through the masked copy of the body, which then is never run for nothing.
-    builder_.CreateCondBr(builder_.CreateICmpULT(nextCell, function_.getArg(3)), whole, rest);
+    builder_.CreateCondBr(builder_.CreateICmpULT(alwaysMasked_ ? cell : nextCell, function_.getArg(endCell)), whole, rest);
 
     builder_.SetInsertPoint(whole);
-    const auto updated = body(cell, nullptr, running);
+    const auto updated = body(cell, alwaysMasked_ ? maskFrom(cell) : nullptr, running);
     llvm::BasicBlock* last = builder_.GetInsertBlock();
     cell->addIncoming(nextCell, last);
     for (std::size_t i = 0; i < results.size(); ++i) results[i]->addIncoming(updated[i], last);
     builder_.CreateBr(test);
 
     builder_.SetInsertPoint(rest);
-    Value* left = builder_.CreateVectorSplat(width_, builder_.CreateSub(function_.getArg(3), cell));
-    storeResults(body(cell, builder_.CreateICmpSLT(builder_.CreateStepVector(left->getType()), left), running));
+    storeResults(alwaysMasked_ ? running : body(cell, maskFrom(cell), running));
   }
 
   void storeResults(const std::vector<Value*>& vectors) {
-    auto next = vectors.begin();
-    for (const auto& sum : kernel_.sums) {
-      auto* total = builder_.CreateFAddReduce(llvm::ConstantFP::getNegativeZero(builder_.getDoubleTy()), *next++);
-      total->setHasAllowReassoc(true);
-      builder_.CreateStore(total, scalarAddress(sum.target));
+    for (std::size_t i = 0; i < vectors.size(); ++i) {
+      builder_.CreateStore(i < kernel_.sums.size() ? sumOfLanes(vectors[i]) : largestLane(vectors[i]), resultAddress(i));
     }
-    for (const auto& largest : kernel_.maxima) {
-      Value* result = builder_.CreateExtractElement(*next, std::uint64_t{0});
-      for (unsigned lane = 1; lane < width_; ++lane) {
-        result = operations_.maximum(result, builder_.CreateExtractElement(*next, lane));
-      }
-      builder_.CreateStore(result, scalarAddress(largest.target));
-      ++next;
+  }
+
+  Value* sumOfLanes(Value* vector) {
+    auto* total = builder_.CreateFAddReduce(llvm::ConstantFP::getNegativeZero(builder_.getDoubleTy()), vector);
+    total->setHasAllowReassoc(true);
+    return total;
+  }
+
+  Value* largestLane(Value* vector) {
+    for (unsigned half = width_ / 2; half > 0; half /= 2) {
+      const auto lanes = [&](unsigned first) {
+        return builder_.CreateShuffleVector(vector, llvm::createSequentialMask(first, half, 0));
+      };
+      vector = operations_.maximum(lanes(0), lanes(half));
     }
+    return builder_.CreateExtractElement(vector, std::uint64_t{0});
   }
 
   llvm::Function& function_;
   const ir::Kernel& kernel_;
   llvm::IRBuilder<> builder_;
   Operations operations_;
+  bool alwaysMasked_;  ///< one copy of the body, where masks cost next to nothing
   unsigned width_;
   llvm::Type* vector_;
   Values arrays_;
@@ -188,12 +236,12 @@ class Generator {
 
 }  // namespace
 
-std::unique_ptr<llvm::Module> generate(llvm::LLVMContext& context, const ir::Kernel& kernel, const std::string& symbol,
+Generated generate(llvm::LLVMContext& context, const ir::Kernel& kernel, const std::string& symbol,
                                        const Target& target, Callbacks& callbacks) {
   auto module = std::make_unique<llvm::Module>(kernel.name, context);
   llvm::Type* pointer = llvm::PointerType::getUnqual(context);
   llvm::Type* index = llvm::Type::getInt64Ty(context);
-  auto* type = llvm::FunctionType::get(llvm::Type::getVoidTy(context), {pointer, pointer, index, index}, false);
+  auto* type = llvm::FunctionType::get(llvm::Type::getVoidTy(context), {pointer, pointer, index, index, pointer, index}, false);
   auto* function = llvm::Function::Create(type, llvm::Function::ExternalLinkage, symbol, *module);
   function->setDoesNotThrow();
   // Without these LLVM splits 512-bit vectors in two, and passes them to SLEEF in the wrong registers.
@@ -203,8 +251,10 @@ std::unique_ptr<llvm::Module> generate(llvm::LLVMContext& context, const ir::Ker
     function->addFnAttr("target-cpu", target.processor);
     function->addFnAttr("target-features", "");
   }
-  Generator(*function, kernel, target, callbacks).run();
-  return module;
+  const bool large = ir::postorder(kernel.values()).size() > mostInOnePiece;
+  Generator(*function, kernel, target, callbacks, large).run();
+  const std::size_t resultBytes = sizeof(double) * (kernel.sums.size() + kernel.maxima.size());
+  return {std::move(module), large ? outline(*function, scratch, resultBytes) : resultBytes};
 }
 
 }  // namespace popc::jit

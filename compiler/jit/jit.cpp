@@ -7,9 +7,11 @@
 
 #include <chrono>
 #include <cstdlib>
+#include <optional>
 
 #include "compiler/diagnostics/diagnostic.h"
 #include "compiler/jit/generate.h"
+#include "compiler/jit/launch.h"
 
 namespace popc::jit {
 namespace {
@@ -92,6 +94,7 @@ int hostLanes() {
 struct CompiledKernel::Resources {
   orc::ResourceTrackerSP tracker = engine().getMainJITDylib().createResourceTracker();
   Callbacks callbacks;
+  std::optional<Launcher> launcher;
 
   Resources() = default;
   Resources(const Resources&) = delete;
@@ -108,10 +111,15 @@ CompiledKernel::CompiledKernel(const ir::Kernel& kernel, int lanes) {
   const std::string symbol = "kernel" + std::to_string(serial++);
   resources_ = std::make_shared<Resources>();
   auto context = std::make_unique<llvm::LLVMContext>();
-  auto module = generate(*context, kernel, symbol, targetFor(lanes), resources_->callbacks);
+  auto [module, scratchBytes] = generate(*context, kernel, symbol, targetFor(lanes), resources_->callbacks);
   check(engine().addIRModule(resources_->tracker, {std::move(module), std::move(context)}));
-  function_ = check(engine().lookup(symbol)).toPtr<Function>();
+  resources_->launcher.emplace(
+      kernel, MachineCode{check(engine().lookup(symbol)).toPtr<MachineCode::Function>(), scratchBytes});
   compileClock() += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+void CompiledKernel::operator()(ir::Frame& frame, std::size_t begin, std::size_t end) const {
+  resources_->launcher->run(frame, begin, end);
 }
 
 double secondsCompiling() { return compileClock(); }
@@ -121,14 +129,14 @@ std::string llvmText(const ir::Kernel& kernel, int lanes) {
   Callbacks callbacks;
   std::string text;
   llvm::raw_string_ostream stream(text);
-  generate(context, kernel, kernel.name, targetFor(lanes), callbacks)->print(stream, nullptr);
+  generate(context, kernel, kernel.name, targetFor(lanes), callbacks).module->print(stream, nullptr);
   return text;
 }
 
 std::string assemblyText(const ir::Kernel& kernel, int lanes) {
   llvm::LLVMContext context;
   Callbacks callbacks;
-  const auto module = generate(context, kernel, kernel.name, targetFor(lanes), callbacks);
+  const auto module = generate(context, kernel, kernel.name, targetFor(lanes), callbacks).module;
   const auto machine = check(hostMachine().createTargetMachine());
   module->setDataLayout(machine->createDataLayout());
   module->setTargetTriple(machine->getTargetTriple().str());

@@ -10,23 +10,19 @@ namespace popc::jit {
 /// The doubles in the widest vector of this processor, or fewer if POPC_LANES says so.
 int hostLanes();
 
-/// Machine code for a kernel, freed with the last copy. Compile on one thread at a time.
+/// Machine code for a kernel, freed with the last copy. Compile on one thread at a time, and run on one.
 class CompiledKernel {
  public:
   CompiledKernel() = default;
   explicit CompiledKernel(const ir::Kernel& kernel, int lanes = hostLanes());
 
-  explicit operator bool() const { return function_ != nullptr; }
+  explicit operator bool() const { return resources_ != nullptr; }
 
-  void operator()(ir::Frame& frame, std::size_t begin, std::size_t end) const {
-    function_(frame.scalars.data(), frame.arrays.data(), begin, end);
-  }
+  void operator()(ir::Frame& frame, std::size_t begin, std::size_t end) const;
 
  private:
-  using Function = void(double* scalars, double* const* arrays, std::size_t begin, std::size_t end);
   struct Resources;
 
-  Function* function_ = nullptr;
   std::shared_ptr<Resources> resources_;
 };
 

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <llvm/IR/Module.h>
 
+#include "compiler/jit/exponential.h"
+
 namespace popc::jit {
 namespace {
 
@@ -144,6 +146,9 @@ Value* Operations::search(Value* handle, Value* x) {
 /// The C library for a double, SLEEF for a vector.
 Value* Operations::mathCall(Op op, const std::vector<Value*>& operands) {
   llvm::Type* type = operands.front()->getType();
+  if (op == Op::exp && type->isVectorTy() && exponential_ == Exponential::inlined) {
+    return inlineExponential(builder_, operands.front());
+  }
   std::string symbol(op == Op::gamma ? "tgamma" : name(op));
   if (type->isVectorTy()) {
     symbol = fmt::format("Sleef_{}d{}_u{}{}", symbol, target_.lanes, op == Op::erfc ? 15 : 10, target_.sleefSuffix);

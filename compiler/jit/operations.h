@@ -19,11 +19,14 @@ struct Target {
 /// Objects whose addresses are compiled into a kernel.
 using Callbacks = std::vector<std::unique_ptr<ir::KnownIntegral>>;
 
+/// Inlined it runs faster, and called it compiles faster.
+enum class Exponential : std::uint8_t { inlined, called };
+
 /// LLVM instructions for each IR operation, on doubles or vectors of them.
 class Operations {
  public:
-  Operations(llvm::IRBuilder<>& builder, Target target, Callbacks& callbacks)
-      : builder_(builder), target_(std::move(target)), callbacks_(callbacks) {}
+  Operations(llvm::IRBuilder<>& builder, Target target, Callbacks& callbacks, Exponential exponential)
+      : builder_(builder), target_(std::move(target)), callbacks_(callbacks), exponential_(exponential) {}
 
   llvm::Value* emit(ir::Expr node, const std::vector<llvm::Value*>& operands);
   llvm::Value* maximum(llvm::Value* a, llvm::Value* b) { return pick(builder_.CreateFCmpOGT(a, b), a, b); }
@@ -42,6 +45,7 @@ class Operations {
   llvm::IRBuilder<>& builder_;
   Target target_;
   Callbacks& callbacks_;
+  Exponential exponential_;
 };
 
 }  // namespace popc::jit

@@ -36,10 +36,7 @@ Fitter::Fitter(const Model& model, RunOptions options, const Observations& obser
                    "free fewer parameters, or give more data"});
   }
   if (!options_.tol && !model.run.tol) options_.tol = usualTolerance;
-  ir::Frame frame;
-  frame.fit(*model.graph);
-  bindParameters(model, options_.parameters, frame);
-  const double start = options_.start.value_or(model.run.start ? ir::evaluate(model.run.start.value, frame) : 0);
+  const double start = startOf(model, options_);
   for (const ObservedSeries& column : observations.columns) {
     const auto first = std::ranges::min_element(column.times);
     if (*first >= start && times_.back() > start) continue;

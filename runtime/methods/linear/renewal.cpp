@@ -1,10 +1,12 @@
 // Three methods for the renewal equation, section 4 of Pelovska and Iannelli (2006).
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <numbers>
 
+#include "runtime/methods/convolution/lag_sum.h"
 #include "runtime/methods/families.h"
 #include "runtime/methods/fixed_grid.h"
-#include "runtime/methods/linear/lag_sum.h"
 #include "runtime/methods/linear/linear.h"
 #include "runtime/methods/linear/renewal_equation.h"
 #include "runtime/numerics/dense_lu.h"
@@ -14,17 +16,27 @@ namespace popc {
 namespace linear {
 namespace {
 
+using convolution::DotProduct;
+using convolution::LagSum;
+
+constexpr double mostBirths = 5e7;
+
 /// The weights of the nodes from `first` to `last` in the integral between them, in units of the grid's period.
 using Rule = std::vector<double> (*)(std::size_t first, std::size_t last);
 
 class Renewal {
  public:
-  Renewal(const Problem& problem, RenewalEquation& equation, LagSum& lagSum, Births& births)
-      : problem_(problem), equation_(equation), lagSum_(lagSum), births_(births), values_(births.values) {
+  Renewal(const Problem& problem, RenewalEquation& equation, DotProduct& dot, Births& births)
+      : problem_(problem), equation_(equation), dot_(dot), births_(births), values_(births.values) {
     const double periods = std::ceil((problem.until - problem.start) / births.period);
     // The nodes beyond the end are for interpolation.
     const double count = periods * static_cast<double>(births.pattern.size()) + 7;
-    lagSum.reset(3 * count);
+    if (count > mostBirths) {
+      throw Failure({Code::badOption,
+                     {},
+                     fmt::format("this run must keep {:.3g} past births, and the limit is {:.3g}", count, mostBirths),
+                     "give fewer --cells, or a shorter run"});
+    }
     nodes_ = static_cast<std::size_t>(count);
     values_.reserve(nodes_);
     values_.push_back(equation.forcing(0));
@@ -67,26 +79,29 @@ class Renewal {
   /// 4.2, after the starting values. The rule's weights repeat after `cycle` nodes.
   void byQuadrature(Rule rule, std::size_t cycle) {
     const std::size_t life = births_.perLife;
-    std::vector<std::vector<double>> young(cycle);
-    std::vector<std::vector<double>> old(cycle);
+    // A set for each place in the cycle, within the first life span and then after it. Lag 0 is the unknown's.
+    std::vector<std::vector<double>> sets(2 * cycle);
     for (std::size_t n = life; n < life + cycle; ++n) {
-      young[n % cycle] = byLag(rule, 0, n + cycle);
-      old[n % cycle] = byLag(rule, n - life, n);
+      sets[n % cycle] = byLag(rule, 0, n + cycle);
+      sets[cycle + n % cycle] = byLag(rule, n - life, n);
     }
-    for (const double value : values_) lagSum_.push(value);
+    std::vector<std::vector<double>> ofEarlier = sets;
+    for (auto& weights : ofEarlier) weights.erase(weights.begin());
+    LagSum earlier(dot_, std::move(ofEarlier));
+    for (const double value : values_) earlier.push(value);
     for (std::size_t n = values_.size(); n < nodes_; ++n) {
-      std::vector<double>& weights = (n < life ? young : old)[n % cycle];
-      double known = f(n) + lagSum_(std::span(weights).subspan(1));
-      // Within the first life span the integral starts at a node where, in `weights`, two panels meet.
-      if (n < life) known -= weights[n] * values_[0] / 2;
-      if (!accept(implicitly(known, weights[0]))) return;
-      lagSum_.push(values_.back());
+      const std::size_t set = (n < life ? 0 : cycle) + n % cycle;
+      double known = f(n) + earlier(set);
+      // Within the first life span the integral starts at a node where, in the weights, two panels meet.
+      if (n < life) known -= sets[set][n] * values_[0] / 2;
+      if (!accept(implicitly(known, sets[set][0]))) return;
+      earlier.push(values_.back());
     }
   }
 
   const Problem& problem_;
   RenewalEquation& equation_;
-  LagSum& lagSum_;
+  DotProduct& dot_;
   Births& births_;
   std::vector<double>& values_;
   std::size_t nodes_;
@@ -204,23 +219,24 @@ void Renewal::rungeKutta() {
       atWhole.push_back(h * k((static_cast<double>(back) + stage + 1) * h));
     }
   }
+  LagSum earlier(dot_, {atHalf, atWhole});
   const std::array near{k(0), k(h / 2), k(h)};
   const std::array far{k(life), 4 * k(life - h / 4), k(life - h / 2)};
   if (h * near[0] > 2) throw Failure(noConvergence(*problem_.model, "the birth law", problem_.start));
   for (std::size_t n = 0; n + 1 < nodes_; ++n) {
     const double middle = births_.timeOf(n) + h / 2;
-    double lagHalf = equation_.forcing(middle) + lagSum_(atHalf);
+    double lagHalf = equation_.forcing(middle) + earlier(0);
     // The oldest half step of the parents, by Simpson's rule.
     for (std::size_t i = 0; i < far.size() && n >= births_.perLife; ++i) {
       lagHalf += h / 12 * far[i] * births_.at(middle - life + static_cast<double>(i) * h / 4);
     }
-    const double lagWhole = f(n + 1) + lagSum_(atWhole);
+    const double lagWhole = f(n + 1) + earlier(1);
     const double y1 = values_[n];
     const double y2 = lagHalf + h / 2 * near[1] * y1;
     const double y3 = lagHalf + h / 2 * near[0] * y2;
     const double y4 = lagWhole + h * near[1] * y3;
     if (!accept(lagWhole + h / 6 * (near[2] * y1 + 2 * near[1] * (y2 + y3) + near[0] * y4))) return;
-    for (const double stage : {y1 / 6, (y2 + y3) / 3, y4 / 6}) lagSum_.push(stage);
+    for (const double stage : {y1 / 6, (y2 + y3) / 3, y4 / 6}) earlier.push(stage);
   }
 }
 
@@ -237,7 +253,7 @@ class RenewalSolver : public Solver {
     result.grid = GridUsed{cells, life / static_cast<double>(cells)};
     RenewalEquation equation(problem, kernels_, cells);
     Births births{pattern_, life / static_cast<double>(periods), cells};
-    (Renewal(problem, equation, lagSum_, births).*method_)();
+    (Renewal(problem, equation, dot_, births).*method_)();
     equation.report(births, result);
     warnOfLimits(problem, result);
     const double reached = problem.start + births.timeOf(births.values.size() - 1);
@@ -245,7 +261,7 @@ class RenewalSolver : public Solver {
   }
 
   std::string show(const Problem& /*problem*/, jit::Stage stage) override {
-    return lagSum_.show(stage) + kernels_.program.show(stage) + kernels_.evaluator.show(stage);
+    return dot_.show(stage) + kernels_.program.show(stage) + kernels_.evaluator.show(stage);
   }
 
  private:
@@ -263,7 +279,7 @@ class RenewalSolver : public Solver {
   }
 
   RenewalKernels kernels_;
-  LagSum lagSum_;
+  DotProduct dot_;
   void (Renewal::*method_)();
   std::vector<double> pattern_;
 };

@@ -4,11 +4,11 @@
 
 #include "runtime/axis_features.h"
 #include "runtime/faults.h"
+#include "runtime/methods/convolution/lag_sum.h"
 #include "runtime/methods/families.h"
 #include "runtime/methods/fixed_grid.h"
 #include "runtime/methods/linear/factored.h"
 #include "runtime/methods/linear/hazard.h"
-#include "runtime/methods/linear/lag_sum.h"
 #include "runtime/methods/linear/linear.h"
 
 namespace popc {
@@ -68,22 +68,22 @@ class SurvivalFactored : public Solver {
 
     // By equation 16, each level is a window on one sequence: the initial values, and then the births.
     const std::vector<double> initial = run.factorOut(survival);
-    sequence_.reset(static_cast<double>(initial.size()) + static_cast<double>(run.lastLevel()));
-    for (std::size_t j = initial.size(); j > 0; --j) sequence_.push(initial[j - 1]);
-    run.observe(0, {sequence_.latest()}, {sequence_.latest()});
+    convolution::LagSum sequence(dot_, {{maternity.begin() + 1, maternity.end() - 1}}, initial.size() + 1);
+    for (std::size_t j = initial.size(); j > 0; --j) sequence.push(initial[j - 1]);
+    run.observe(0, {sequence.latest()}, {sequence.latest()});
     for (std::size_t level = 1; level <= run.lastLevel(); ++level) {
-      sequence_.push(sequence_(std::span(maternity).subspan(1, grid.cells - 1)));  // 17
-      run.observe(level, {sequence_.latest() + 1}, {sequence_.latest()});
+      sequence.push(sequence(0));  // 17
+      run.observe(level, {sequence.latest() + 1}, {sequence.latest()});
     }
   }
 
   std::string show(const Problem& /*problem*/, jit::Stage stage) override {
-    return sequence_.show(stage) + kernels_.program.show(stage);
+    return dot_.show(stage) + kernels_.program.show(stage);
   }
 
  private:
   FactoredKernels kernels_;
-  LagSum sequence_;
+  convolution::DotProduct dot_;
 };
 
 }  // namespace

@@ -12,7 +12,7 @@ namespace popc::nodes {
 using ir::Expr;
 
 Boundary::Boundary(const Model& model, const Quadrature& quadrature, jit::Program& program, BirthLaws own)
-    : model_(model), program_(program) {
+    : model_(model), program_(program), slope_(model.graph->newScalar("birth_slope", ir::on::totals)) {
   ir::Graph& graph = *model.graph;
   const Axis& axis = model.axes[0];
   ir::Kernel inflow;
@@ -104,6 +104,21 @@ bool Boundary::iterate(ir::Frame& frame, std::size_t last) {
   return settled;
 }
 
+bool Boundary::iterateWithSlope(ir::Frame& frame, std::size_t last, std::optional<std::pair<double, double>>& before) {
+  constexpr double steepest = 0.5;
+  constexpr double aboveRounding = 1e-10;
+  double& newborn = frame.data(model_.populations[0].density)[0];
+  const double guess = newborn;
+  if (iterate(frame, last)) return true;
+  if (before && std::abs(guess - before->first) > aboveRounding * std::abs(guess)) {
+    const double slope = (newborn - before->second) / (guess - before->first);
+    frame[slope_] = std::abs(slope) < steepest ? slope : 0;
+  }
+  before = {guess, newborn};
+  newborn += (newborn - guess) * frame[slope_] / (1 - frame[slope_]);
+  return false;
+}
+
 void Boundary::applyOnce(ir::Frame& frame, std::size_t last) {
   iterate(frame, last);
   measure(frame, last);
@@ -111,7 +126,8 @@ void Boundary::applyOnce(ir::Frame& frame, std::size_t last) {
 
 void Boundary::solve(ir::Frame& frame, std::size_t last) {
   constexpr int mostIterations = 200;
-  for (int done = 0; !iterate(frame, last); ++done) {
+  std::optional<std::pair<double, double>> before;
+  for (int done = 0; !(births_.size() == 1 ? iterateWithSlope(frame, last, before) : iterate(frame, last)); ++done) {
     if (done < mostIterations) continue;
     throw Failure({Code::noConvergence, model_.populations[0].births.span,
                    fmt::format("the birth law could not be solved at t = {:g}", frame[model_.time]),

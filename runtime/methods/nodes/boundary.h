@@ -22,6 +22,10 @@ class Boundary {
   /// Without `own`, the birth laws are the model's.
   Boundary(const Model& model, const Quadrature& quadrature, jit::Program& program, BirthLaws own = {});
 
+  /// The sums over the nodes from 1 on that it needs.
+  const std::vector<ir::Assignment>& interior() const { return interior_; }
+  /// Whether it reads the densities beyond node 1 itself.
+  bool passesOverGrid() const { return !forBirths_.empty() || !others_.empty(); }
   /// The sums that a step's kernel must make. `newValues` maps each density to what the step stores in it.
   std::vector<ir::Assignment> interiorSums(const ir::Substitution& newValues) const;
   /// Makes those sums, for a level that no such kernel computed.
@@ -37,6 +41,8 @@ class Boundary {
   bool newbornAreFinite(const ir::Frame& frame) const;
 
  private:
+  /// With one population: Newton's method, with the slope of the birth law that earlier iterations showed.
+  bool iterateWithSlope(ir::Frame& frame, std::size_t last, std::optional<std::pair<double, double>>& before);
   /// Whether node 0 has stopped changing.
   bool iterate(ir::Frame& frame, std::size_t last);
   double newborn(const ir::Frame& frame, std::size_t population) const;
@@ -47,6 +53,7 @@ class Boundary {
   std::vector<ir::Assignment> interior_;
   ir::Exprs births_;
   ir::Exprs speeds_;  ///< of the newborn, on a size axis
+  ir::Expr slope_;    ///< in the frame, so that no run depends on the one before
   jit::Program::Id interiorKernel_;
   jit::Program::Id edgeKernel_;
   std::vector<jit::Program::Id> forBirths_;

@@ -10,9 +10,10 @@ namespace popc::nodes {
 namespace {
 
 constexpr std::size_t cellsPerReport = 200'000;
-/// A negative density lasts for longer than this, and looking at every level would cost as much as the step. It is
+
+/// A negative density lasts for longer than this, and looking at every level would cost more than the step. It is
 /// odd, for densities that change sign at each step.
-constexpr std::size_t levelsPerSignCheck = 63;
+std::size_t levelsPerSignCheck(std::size_t cells) { return std::max<std::size_t>(63, cells / 32) | 1U; }
 
 /// Nodes that move may coincide.
 void dropRepeatedNodes(Density& density) {
@@ -140,7 +141,8 @@ void Observer::contribute(Request& request, double weight, const ir::Frame& fram
 
 void Observer::inspect(ir::Frame& frame, std::size_t level, bool wanted) {
   if (timeOf(level) > problem_.until + 1e-9 * step_ && !wanted) return;
-  const bool signs = wanted || level < levelsPerSignCheck / 4 || level % levelsPerSignCheck == 0;
+  constexpr std::size_t firstLevels = 15;
+  const bool signs = wanted || level < firstLevels || level % levelsPerSignCheck(result_.grid->cells) == 0;
   for (std::size_t p = 0; p < model_.populations.size(); ++p) {
     const Population& population = model_.populations[p];
     const bool exact = population.exact && timeOf(level) <= problem_.until + 1e-9 * step_;

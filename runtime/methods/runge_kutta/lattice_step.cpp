@@ -38,7 +38,10 @@ bool isMultiplicative(const Exprs& rates) {
   return true;
 }
 
-Expr larger(Expr a, Expr b) { return a && a != b ? call(Op::maximum, a, b) : b; }
+Expr larger(Expr a, Expr b) {
+  if (!a || a == b) return b;
+  return a->op == Op::maximum && a[1] == b ? a : call(Op::maximum, a, b);
+}
 
 }  // namespace
 
@@ -92,6 +95,8 @@ LatticeStep::LatticeStep(const Model& model, const Tableau& tableau, const latti
     newValues[population.density] = multiplicative ? alive * population.density : alive;
     kernel.stores.push_back({population.density, newValues[population.density]});
 
+    if (multiplicative) factors_.push_back(select(call(Op::less, 1.0 / h, deadliest[p]), graph.constant(0), stepped[p]));
+
     strain_.push_back(graph.newScalar(population.name + ".strained", ir::on::totals));
     const Expr tooLarge = call(Op::less, 1.0 / h, deadliest[p]) *
                           call(Op::less, last[mortality], std::numeric_limits<double>::infinity());
@@ -106,9 +111,13 @@ LatticeStep::LatticeStep(const Model& model, const Tableau& tableau, const latti
   kernel_ = program.add(std::move(kernel));
 }
 
-void LatticeStep::advance(lattice::Lattice& lattice, double time, const History& history, double lead) {
+void LatticeStep::setStages(lattice::Lattice& lattice, double time, const History& history, double lead) {
   stages_.set(lattice.frame, time, lattice.step(), history, lead);
   lattice.frame[model_.time] = time + lattice.step();
+}
+
+void LatticeStep::advance(lattice::Lattice& lattice, double time, const History& history, double lead) {
+  setStages(lattice, time, history, lead);
   lattice.shift();
   program_.run(kernel_, lattice.frame, 1, lattice.cells() + 1);
   const double fastest = lattice.frame[fastestTransfer_];

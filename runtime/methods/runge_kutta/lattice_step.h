@@ -16,6 +16,12 @@ class LatticeStep {
   /// The totals that the rates read, which the history must hold.
   const ir::Exprs& totals() const { return stages_.totals(); }
 
+  /// What the step multiplies each population by, or 0 where a mortality is large for it. Empty if it does more.
+  const ir::Exprs& factors() const { return factors_; }
+
+  /// Gives the frame what the formulas read in the step from `time`. advance() does so itself.
+  void setStages(lattice::Lattice& lattice, double time, const History& history, double lead = 0);
+
   /// Computes the nodes from 1 on, a step after `time`. See Stages::set() for `lead`.
   /// Throws Failure if a transfer is too fast for the step.
   void advance(lattice::Lattice& lattice, double time, const History& history, double lead = 0);
@@ -32,6 +38,7 @@ class LatticeStep {
   jit::Program& program_;
   Stages stages_;
   jit::Program::Id kernel_;
+  ir::Exprs factors_;
   ir::Exprs strain_;
   ir::Expr fastestTransfer_;
 };

@@ -8,7 +8,7 @@
 #include "runtime/methods/extrapolation_check.h"
 #include "runtime/methods/fixed_grid.h"
 #include "runtime/methods/nodes/observer.h"
-#include "runtime/methods/runge_kutta/lattice_step.h"
+#include "runtime/methods/runge_kutta/convolved_step.h"
 
 namespace popc::rk {
 namespace {
@@ -36,14 +36,18 @@ class OnLattice : public Solver {
     const GridUsed grid = chooseAgeGrid(problem, problem.ranges[0].hi - problem.ranges[0].lo);
     result.grid = grid;
     Lattice lattice(problem, symbols_, program_, grid.cells);
-    nodes::Observer observer(problem, order_, exact_, result, [&](std::size_t) { return grid.cells + 1; });
-    observer.watchRun(grid.dt, [&] { march(problem, lattice, observer, result); });
+    std::optional<ConvolvedStep> convolved;
+    nodes::Observer observer(problem, order_, exact_, result, [&](std::size_t) {
+      if (convolved) convolved->expose();
+      return grid.cells + 1;
+    });
+    observer.watchRun(grid.dt, [&] { march(problem, lattice, convolved, observer, result); });
   }
 
   std::string show(const Problem& /*problem*/, jit::Stage stage) override { return program_.show(stage); }
 
  private:
-  void march(const Problem& problem, Lattice& lattice, nodes::Observer& observer, Result& result) {
+  void march(const Problem& problem, Lattice& lattice, std::optional<ConvolvedStep>& convolved, nodes::Observer& observer, Result& result) {
     const auto levels = static_cast<std::size_t>(order_);
     History totals(step_.totals(), levels);
     History newborn(newborn_, levels);
@@ -65,12 +69,16 @@ class OnLattice : public Solver {
       throw Failure(overflow(model_, observer.timeOf(level)));
     }
     halved.reset();
+    if (ConvolvedStep::suits(model_, step_, boundary_, lattice.cells())) {
+      convolved.emplace(model_, step_, boundary_, dot_, lattice);
+    }
 
     const History::Weights ahead = equalStepWeights(levels, 1);
     ExtrapolationCheck check(model_, step_.totals(), levels);
     bool warned = false;
     for (std::size_t level = levels; level <= observer.lastLevel(); ++level) {
-      step_.advance(lattice, observer.timeOf(level - 1), totals);
+      if (convolved && !convolved->advance(observer.timeOf(level - 1), totals)) convolved.reset();
+      if (!convolved) step_.advance(lattice, observer.timeOf(level - 1), totals);
       // 6.7 is the explicit boundary's value, and the implicit one's first guess.
       for (std::size_t p = 0; p < newborn_.size(); ++p) lattice.density(p)[0] = newborn.value(p, ahead);
       if (problem.boundary == BoundaryRule::extrapolated) {
@@ -79,7 +87,10 @@ class OnLattice : public Solver {
         boundary_.solve(lattice.frame, lattice.cells());
       }
       check.compare(totals, lattice.frame);
-      if (!accept(level)) step_.diagnose(lattice);
+      if (!accept(level)) {
+        if (convolved) convolved->expose();
+        step_.diagnose(lattice);
+      }
       if (const auto population = warned ? std::nullopt : step_.strained(lattice)) {
         warned = true;
         result.warnings.push_back(
@@ -145,6 +156,7 @@ class OnLattice : public Solver {
   LatticeStep step_;
   LatticeStep midpoint_;
   nodes::ExactCheck exact_;
+  convolution::DotProduct dot_;
   ir::Exprs newborn_;
 };
 

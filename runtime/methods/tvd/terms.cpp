@@ -113,7 +113,11 @@ void Terms::computeVarying(const Task& task, ir::Frame& frame, const Borders& bo
   };
   for (std::size_t j = 0; j < targets; ++j) {
     const auto operand = [&](std::size_t i) { return frame.data(task.operands[i])[j]; };
-    if (!term.isIntegral()) {
+    const auto asBefore = [&](Expr array) { return frame.data(array)[j] == frame.data(array)[j - 1]; };
+    if (j > 0 && std::ranges::all_of(task.operands, asBefore)) {
+      // So a kernel from a table of classes costs one integral for each class, not for each cell.
+      results[j] = results[j - 1];
+    } else if (!term.isIntegral()) {
       results[j] = sample(term, frame, along, operand(0));
     } else if (term.captures.empty()) {
       results[j] = operand(1) <= operand(0) ? 0 : beyond(operand(0)) - beyond(operand(1));
