@@ -11,10 +11,10 @@ constexpr double longestRest = 2;
 /// Threads must save a tenth, as they keep other cores busy.
 constexpr double mostShare = 0.9;
 /// Time to wake the threads and fill their caches.
-constexpr double firstCredit = 1e-4;
+constexpr double firstCredit = 5e-4;
 constexpr double mostCredit = 4e-3;
 /// A trial that fails is followed by a rest of this many times what it lost.
-constexpr double restPerLoss = 100;
+constexpr double restPerLoss = 50;
 
 }  // namespace
 

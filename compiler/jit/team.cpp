@@ -9,6 +9,8 @@
 #include <thread>
 #include <utility>
 
+#include "compiler/jit/jit.h"
+
 namespace popc::jit {
 namespace {
 
@@ -107,7 +109,7 @@ Team::~Team() { currentTeam = outer_; }
 
 Team* Team::current() { return currentTeam; }
 
-bool Team::wantsHelp(double work) { return pace_.shares(now(), work); }
+bool Team::wantsHelp(double work) { return pace_.shares(now() - secondsCompiling(), work); }
 
 void Team::run(std::size_t shares, const Task& task) {
   while (helpers_.size() + 1 < shares) helpers_.push_back(std::make_unique<Helper>(helpers_.size() + 1));

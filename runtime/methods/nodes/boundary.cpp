@@ -11,6 +11,8 @@ namespace popc::nodes {
 
 using ir::Expr;
 
+constexpr double tolerance = 1e-13;
+
 Boundary::Boundary(const Model& model, const Quadrature& quadrature, jit::Program& program, BirthLaws own)
     : model_(model), program_(program), slope_(model.graph->newScalar("birth_slope", ir::on::totals)) {
   ir::Graph& graph = *model.graph;
@@ -90,7 +92,6 @@ double Boundary::newborn(const ir::Frame& frame, std::size_t population) const {
 }
 
 bool Boundary::iterate(ir::Frame& frame, std::size_t last) {
-  constexpr double tolerance = 1e-13;
   program_.run(edgeKernel_, frame, 0, 1);
   run(forBirths_, frame, last);
   bool settled = true;
@@ -105,6 +106,7 @@ bool Boundary::iterate(ir::Frame& frame, std::size_t last) {
 }
 
 bool Boundary::iterateWithSlope(ir::Frame& frame, std::size_t last, std::optional<std::pair<double, double>>& before) {
+  constexpr double gentlest = 1e-3;
   constexpr double steepest = 0.5;
   constexpr double aboveRounding = 1e-10;
   double& newborn = frame.data(model_.populations[0].density)[0];
@@ -116,7 +118,11 @@ bool Boundary::iterateWithSlope(ir::Frame& frame, std::size_t last, std::optiona
   }
   before = {guess, newborn};
   newborn += (newborn - guess) * frame[slope_] / (1 - frame[slope_]);
-  return false;
+  // Another pass over the grid would change the births by no more than this.
+  const double left = std::max(std::abs(frame[slope_]), gentlest) * std::abs(newborn - guess);
+  if (forBirths_.empty() || !(left <= tolerance * std::abs(newborn))) return false;
+  program_.run(edgeKernel_, frame, 0, 1);
+  return true;
 }
 
 void Boundary::applyOnce(ir::Frame& frame, std::size_t last) {
