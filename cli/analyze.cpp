@@ -102,9 +102,8 @@ plot::Figure figureOf(const Growth& growth) {
 int analyzeCommand(const AnalysisRequest& request) {
   const Model model = loadModel(request);
   const Output output(request, model, Plot::onRequest);
-  const Growth growth = withProgress(request.options, [&](const RunOptions& options) {
-    return GrowthAnalysis(model).run(options, request.analysis);
-  });
+  const Growth growth = withProgress(
+      request.options, [&](const RunOptions& options) { return GrowthAnalysis(model).run(options, request.analysis); });
   report(growth.warnings);
   const auto render = [&](Format format) {
     if (format == Format::json) return json(growth);

@@ -88,9 +88,8 @@ struct ConvergeRequest : Request {
 int convergeCommand(const ConvergeRequest& request) {
   const Model model = loadModel(request);
   const Output output(request, model, Plot::onRequest);
-  const Convergence study = withProgress(request.options, [&](const RunOptions& options) {
-    return studyConvergence(model, options, request.levels);
-  });
+  const Convergence study = withProgress(
+      request.options, [&](const RunOptions& options) { return studyConvergence(model, options, request.levels); });
   report(study.warnings);
   output.deliver([&](Format format) { return text(study, format); }, !study.failure, [&] { return figureOf(study); });
   return study.failure ? report({*study.failure}) : 0;

@@ -37,14 +37,31 @@ double Interpreter::integrate(Quadrature& quadrature) {
 void Interpreter::run(const Frame& frame, std::size_t cell) {
   for (const auto& [op, target, index, operands] : instructions_) {
     double& result = values_[target];
-    if (op == Op::scalar || op == Op::argument) {
-      result = frame.scalars[index];
-    } else if (op == Op::element) {
-      result = frame.arrays[index][cell];
-    } else if (op == Op::quadrature) {
-      result = integrate(quadratures_[index]);
-    } else {
-      result = apply(op, values_[operands[0]], values_[operands[1]], values_[operands[2]]);
+    const double a = values_[operands[0]];
+    const double b = values_[operands[1]];
+    // The commonest operations are spared a call.
+    switch (op) {
+      case Op::scalar:
+      case Op::argument:
+        result = frame.scalars[index];
+        break;
+      case Op::element:
+        result = frame.arrays[index][cell];
+        break;
+      case Op::quadrature:
+        result = integrate(quadratures_[index]);
+        break;
+      case Op::add:
+        result = a + b;
+        break;
+      case Op::subtract:
+        result = a - b;
+        break;
+      case Op::multiply:
+        result = a * b;
+        break;
+      default:
+        result = apply(op, a, b, values_[operands[2]]);
     }
   }
 }

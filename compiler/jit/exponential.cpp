@@ -14,8 +14,12 @@ using llvm::Value;
 
 /// Of q in exp(r) = 1 + r + r^2 q(r), lowest power first. They interpolate at the Chebyshev points of
 /// |r| <= log(2) / 2, and of a sixteenth of that.
-constexpr std::array forWholePowers{0.5000000000000001, 0.16666666666666669, 0.04166666666662413, 0.008333333333330062, 0.0013888888917213717, 0.00019841269863053618, 2.4801521295954376e-05, 2.7557268459997064e-06, 2.7620088445409746e-07, 2.510038549551032e-08};
-constexpr std::array forSixteenths{0.5, 0.16666666665301144, 0.041666666664959766, 0.008333449724528355, 0.0013889034377693012};
+constexpr std::array forWholePowers{0.5000000000000001,     0.16666666666666669,    0.04166666666662413,
+                                    0.008333333333330062,   0.0013888888917213717,  0.00019841269863053618,
+                                    2.4801521295954376e-05, 2.7557268459997064e-06, 2.7620088445409746e-07,
+                                    2.510038549551032e-08};
+constexpr std::array forSixteenths{0.5, 0.16666666665301144, 0.041666666664959766, 0.008333449724528355,
+                                   0.0013889034377693012};
 /// The two parts of log(2). A power times the first is exact.
 constexpr double logTwoHead = 0x1.62e42fefap-1;
 constexpr double logTwoTail = 1.6465949582897082e-12;

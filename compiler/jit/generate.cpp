@@ -188,7 +188,8 @@ class Generator {
     const std::vector<Value*> running(results.begin(), results.end());
     Value* nextCell = builder_.CreateAdd(cell, builder_.getInt64(width_));
     // The last vector always goes through the masked copy of the body, which then is never run for nothing.
-    builder_.CreateCondBr(builder_.CreateICmpULT(alwaysMasked_ ? cell : nextCell, function_.getArg(endCell)), whole, rest);
+    builder_.CreateCondBr(builder_.CreateICmpULT(alwaysMasked_ ? cell : nextCell, function_.getArg(endCell)), whole,
+                          rest);
 
     builder_.SetInsertPoint(whole);
     const auto updated = body(cell, alwaysMasked_ ? maskFrom(cell) : nullptr, running);
@@ -203,7 +204,8 @@ class Generator {
 
   void storeResults(const std::vector<Value*>& vectors) {
     for (std::size_t i = 0; i < vectors.size(); ++i) {
-      builder_.CreateStore(i < kernel_.sums.size() ? sumOfLanes(vectors[i]) : largestLane(vectors[i]), resultAddress(i));
+      builder_.CreateStore(i < kernel_.sums.size() ? sumOfLanes(vectors[i]) : largestLane(vectors[i]),
+                           resultAddress(i));
     }
   }
 
@@ -237,11 +239,12 @@ class Generator {
 }  // namespace
 
 Generated generate(llvm::LLVMContext& context, const ir::Kernel& kernel, const std::string& symbol,
-                                       const Target& target, Callbacks& callbacks) {
+                   const Target& target, Callbacks& callbacks) {
   auto module = std::make_unique<llvm::Module>(kernel.name, context);
   llvm::Type* pointer = llvm::PointerType::getUnqual(context);
   llvm::Type* index = llvm::Type::getInt64Ty(context);
-  auto* type = llvm::FunctionType::get(llvm::Type::getVoidTy(context), {pointer, pointer, index, index, pointer, index}, false);
+  auto* type =
+      llvm::FunctionType::get(llvm::Type::getVoidTy(context), {pointer, pointer, index, index, pointer, index}, false);
   auto* function = llvm::Function::Create(type, llvm::Function::ExternalLinkage, symbol, *module);
   function->setDoesNotThrow();
   // Without these LLVM splits 512-bit vectors in two, and passes them to SLEEF in the wrong registers.

@@ -42,7 +42,8 @@ class Outliner {
   }
 
   Value* address(llvm::IRBuilder<>& builder, std::size_t slot) const {
-    return builder.CreateConstGEP1_64(builder.getInt8Ty(), builder.GetInsertBlock()->getParent()->getArg(scratch_), slot);
+    return builder.CreateConstGEP1_64(builder.getInt8Ty(), builder.GetInsertBlock()->getParent()->getArg(scratch_),
+                                      slot);
   }
 
   void store(Value* value, std::size_t slot, Instruction* before) const {

@@ -56,6 +56,10 @@ void TermSolver::compute(Level& level, jit::Program& program) {
     for (std::size_t e = 0; e < parts_.size(); ++e) {
       parts_[e] = axis.widths[e] * level.basis->dot(level.basis->weights, level.values(integrand_, e));
     }
+    if (term_.isPlainTotal()) {
+      level.frame[term_.leaf] = std::accumulate(parts_.begin(), parts_.end(), 0.0);
+      return;
+    }
     running_.assign(parts_.size() + 1, 0);
     if (term_.target) std::partial_sum(parts_.rbegin(), parts_.rend(), running_.rbegin() + 1);
   }

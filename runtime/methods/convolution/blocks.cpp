@@ -27,7 +27,11 @@ struct Batch {
 class Blocks::Transforms {
  public:
   Transforms(const Sequence& sequence, std::size_t size, const std::vector<std::vector<double>>& weights)
-      : sequence_(sequence), size_(size), weights_(weights), ofSequence_(sequence.kept() / size + 1), padded_(2 * size) {
+      : sequence_(sequence),
+        size_(size),
+        weights_(weights),
+        ofSequence_(sequence.kept() / size + 1),
+        padded_(2 * size) {
     fft_.SetFlag(Eigen::FFT<double>::HalfSpectrum);
     ofWeights_.resize(weights.size(), std::vector<Spectrum>(ofSequence_.size()));
     batches_.resize(weights.size());

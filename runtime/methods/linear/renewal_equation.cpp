@@ -14,7 +14,10 @@ namespace {
 using ir::Expr;
 using ir::Op;
 
-const GaussBasis& basis() { return GaussBasis::of(8); }
+const GaussBasis& basis() {
+  static const GaussBasis& eight = GaussBasis::of(8);
+  return eight;
+}
 
 Expr withinLimits(const Model& model, const Term& term) {
   if (term.isPlainTotal()) return term.integrand;

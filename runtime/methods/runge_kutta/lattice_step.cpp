@@ -95,7 +95,8 @@ LatticeStep::LatticeStep(const Model& model, const Tableau& tableau, const latti
     newValues[population.density] = multiplicative ? alive * population.density : alive;
     kernel.stores.push_back({population.density, newValues[population.density]});
 
-    if (multiplicative) factors_.push_back(select(call(Op::less, 1.0 / h, deadliest[p]), graph.constant(0), stepped[p]));
+    if (multiplicative)
+      factors_.push_back(select(call(Op::less, 1.0 / h, deadliest[p]), graph.constant(0), stepped[p]));
 
     strain_.push_back(graph.newScalar(population.name + ".strained", ir::on::totals));
     const Expr tooLarge = call(Op::less, 1.0 / h, deadliest[p]) *

@@ -47,7 +47,8 @@ class OnLattice : public Solver {
   std::string show(const Problem& /*problem*/, jit::Stage stage) override { return program_.show(stage); }
 
  private:
-  void march(const Problem& problem, Lattice& lattice, std::optional<ConvolvedStep>& convolved, nodes::Observer& observer, Result& result) {
+  void march(const Problem& problem, Lattice& lattice, std::optional<ConvolvedStep>& convolved,
+             nodes::Observer& observer, Result& result) {
     const auto levels = static_cast<std::size_t>(order_);
     History totals(step_.totals(), levels);
     History newborn(newborn_, levels);
