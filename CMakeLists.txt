@@ -15,8 +15,19 @@ string(REPLACE -O3 -O2 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 option(POPC_WERROR "Treat compiler warnings as errors" OFF)
 option(POPC_MPI "Let sweeps run on MPI, if it is installed" ON)
 option(POPC_TESTS "Build the tests" ON)
+option(POPC_SANITIZE "Build with ASan and UBSan, and build the fuzzers; nothing can be installed" OFF)
 
+include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
+if(POPC_SANITIZE)
+  include(cmake/sanitize.cmake)
+else()
+  # The same objects go into the program and the library, which exports only what api/ marks.
+  set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+  set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+  set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+endif()
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME main)
 
 # What all of our own code is compiled with. Designated initialisers leave fields at their defaults on purpose.
 add_library(popc_settings INTERFACE)
@@ -24,6 +35,11 @@ target_include_directories(popc_settings INTERFACE ${PROJECT_SOURCE_DIR})
 target_compile_options(popc_settings INTERFACE
   -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${POPC_WERROR}>:-Werror>)
 target_link_libraries(popc_settings INTERFACE fmt::fmt Boost::headers)
+if(POPC_SANITIZE)
+  # It saves a third of this build. The others go without, and so show any include that is missing.
+  target_precompile_headers(popc_settings INTERFACE <algorithm> <chrono> <cmath> <deque> <filesystem> <fmt/core.h>
+    <functional> <map> <memory> <numeric> <optional> <set> <span> <string> <unordered_map> <unordered_set> <variant>)
+endif()
 
 add_subdirectory(grammar)
 add_subdirectory(compiler)
@@ -32,13 +48,12 @@ add_subdirectory(cli)
 if(POPC_MPI)
   add_subdirectory(cluster)
 endif()
-add_subdirectory(bench)
-add_subdirectory(lint)
-
-# popc has its own copies of these; the installed ones are for reading.
-include(GNUInstallDirs)
-install(TARGETS popc)
-install(DIRECTORY stdlib examples DESTINATION ${CMAKE_INSTALL_DATADIR}/popc)
+if(NOT POPC_SANITIZE)
+  add_subdirectory(api)
+  add_subdirectory(bench)
+  add_subdirectory(lint)
+  add_subdirectory(packaging)
+endif()
 
 if(POPC_TESTS)
   enable_testing()

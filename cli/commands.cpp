@@ -16,6 +16,7 @@ std::vector<Command>& registry() {
 }
 
 std::string heading(Command::Group group) {
+  if (group == Command::Group::hidden) return "";
   if (group == Command::Group::simulate) return "To simulate";
   return group == Command::Group::question ? "To question a model" : "To learn";
 }
@@ -23,12 +24,13 @@ std::string heading(Command::Group group) {
 /// Makes `popc MODEL.pop` mean `popc run MODEL.pop`.
 void implyRun(std::vector<std::string>& arguments) {
   std::vector<std::string> names;
-  for (const Command& command : commands()) names.push_back(command.name);
   const std::string first = arguments.front();
+  for (const Command& command : commands()) {
+    if (command.name == first) return;
+    if (command.group != Command::Group::hidden) names.push_back(command.name);
+  }
   if (first == "help") arguments.front() = "--help";
-  if (first == "help" || first == "--help" || first == "-h" || first == "--version" ||
-      std::ranges::count(names, first) > 0)
-    return;
+  if (first == "help" || first == "--help" || first == "-h" || first == "--version") return;
   std::error_code ignored;
   if (first.starts_with('-') || first.find_first_of("./") != std::string::npos ||
       std::filesystem::is_regular_file(first, ignored)) {
@@ -56,6 +58,19 @@ const std::vector<Command>& commands() { return registry(); }
 void addCommand(Command command) {
   registry().push_back(std::move(command));
   std::ranges::sort(registry(), {}, [](const Command& known) { return std::tie(known.group, known.name); });
+}
+
+std::vector<Usage> usageOf(const Command& command) {
+  CLI::App app;
+  Options options(app);
+  const Command::Action keepsTargets = command.prepare(options, {});
+  std::vector<Usage> usages;
+  for (const CLI::Option* option : app.get_options()) {
+    Usage& usage = usages.emplace_back(Usage{{}, option->get_type_name(), option->get_description(), option->get_required()});
+    for (const std::string& name : option->get_snames()) usage.names.push_back("-" + name);
+    for (const std::string& name : option->get_lnames()) usage.names.push_back("--" + name);
+  }
+  return usages;
 }
 
 int runCommandLine(std::vector<std::string> arguments, const Request& preset) {

@@ -7,8 +7,8 @@
 namespace popc::cli {
 
 struct Command {
-  /// The commands that question a model are commands of the REPL too.
-  enum class Group : std::uint8_t { simulate, question, learn };
+  /// The commands that question a model are commands of the REPL too. Hidden ones serve the build and the shells.
+  enum class Group : std::uint8_t { simulate, question, learn, hidden };
   /// Returns the exit code, or throws Failure.
   using Action = std::function<int()>;
 
@@ -23,6 +23,18 @@ struct Command {
 const std::vector<Command>& commands();
 
 void addCommand(Command command);
+
+/// An option of a command, or an argument if it has no names.
+struct Usage {
+  std::vector<std::string> names;  ///< the long one last
+  std::string value;               ///< such as "FILE" or "table|csv|json"; empty for a flag
+  std::string help;
+  bool required = false;
+
+  bool operator==(const Usage&) const = default;
+};
+
+std::vector<Usage> usageOf(const Command& command);
 
 /// A constant of this type, in a command's own file, makes the command known.
 template <class OwnRequest = Request>

@@ -32,7 +32,7 @@ int emitCommand(const EmitRequest& request) {
 }
 
 void declare(Options& options, EmitRequest& request) {
-  options.addPositional("stage", "STAGE", request.stage, "ast, ir, llvm or asm");
+  options.addPositional("stage", "ast|ir|llvm|asm", request.stage, "The stage to show");
   addModelOptions(options, request);
 }
 

@@ -10,6 +10,7 @@ find_package(Threads REQUIRED)
 find_program(ANTLR4_TOOL antlr4 REQUIRED)
 find_path(ANTLR4_INCLUDE antlr4-runtime.h PATH_SUFFIXES antlr4-runtime REQUIRED)
 find_library(ANTLR4_LIBRARY NAMES libantlr4-runtime.a antlr4-runtime REQUIRED)
+find_library(ANTLR4_SHARED_LIBRARY antlr4-runtime REQUIRED)
 find_library(SLEEF_LIBRARY sleef REQUIRED)
 
 # Linking LLVM statically halves the time from start to the first kernel.

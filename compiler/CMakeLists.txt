@@ -25,6 +25,11 @@ target_link_libraries(popc_jit PRIVATE popc_settings)
 file(GLOB sources CONFIGURE_DEPENDS diagnostics/*.cpp ir/*.cpp passes/*.cpp semantics/*.cpp tables/*.cpp)
 add_library(popc_compiler STATIC ${sources} $<TARGET_OBJECTS:popc_syntax> $<TARGET_OBJECTS:popc_jit>)
 target_include_directories(popc_compiler SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/embedded)
+if(POPC_SANITIZE)
+  foreach(fuzzed IN ITEMS popc_syntax popc_compiler)
+    target_compile_options(${fuzzed} PRIVATE -fsanitize=fuzzer-no-link -fno-sanitize-coverage=stack-depth)
+  endforeach()
+endif()
 # Only generated code calls SLEEF, so the linker must be told to keep it.
 target_link_libraries(popc_compiler
   PUBLIC popc_settings

@@ -10,4 +10,6 @@ add_library(popc_grammar STATIC ${generated})
 set_target_properties(popc_grammar PROPERTIES CXX_STANDARD 17)
 target_compile_options(popc_grammar PRIVATE -w)
 target_include_directories(popc_grammar SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR} ${ANTLR4_INCLUDE})
-target_link_libraries(popc_grammar PUBLIC ${ANTLR4_LIBRARY})
+# The static runtime starts sooner, but cannot go into a shared library.
+target_link_libraries(popc_grammar INTERFACE
+  $<IF:$<STREQUAL:$<TARGET_PROPERTY:TYPE>,SHARED_LIBRARY>,${ANTLR4_SHARED_LIBRARY},${ANTLR4_LIBRARY}>)

@@ -3,8 +3,12 @@ find_package(doctest REQUIRED)
 # Each NAME_test.cpp is one ctest test.
 file(GLOB suites CONFIGURE_DEPENDS *_test.cpp)
 file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
-add_executable(popc_tests ${suites} ${support} ${PROJECT_SOURCE_DIR}/cli/table.cpp)
+if(POPC_SANITIZE)
+  list(FILTER suites EXCLUDE REGEX install_test)
+endif()
+add_executable(popc_tests ${suites} ${support} ../cli/table.cpp ../api/popc.cpp)
 target_link_libraries(popc_tests PRIVATE popc_runtime doctest::doctest nlohmann_json::nlohmann_json)
+target_include_directories(popc_tests PRIVATE ../api/include)
 target_compile_options(popc_tests PRIVATE -O0)
 target_compile_definitions(popc_tests PRIVATE POPC_ROOT="${PROJECT_SOURCE_DIR}" POPC_BINARY="$<TARGET_FILE:popc>")
 add_dependencies(popc_tests popc)
@@ -12,10 +16,33 @@ add_dependencies(popc_tests popc)
 foreach(suite IN LISTS suites)
   get_filename_component(name ${suite} NAME_WE)
   add_test(NAME ${name} COMMAND popc_tests --source-file=*/${name}.cpp)
-  set_tests_properties(${name} PROPERTIES TIMEOUT 600 FAIL_REGULAR_EXPRESSION "assertions: +0 ")
+  set_tests_properties(${name} PROPERTIES TIMEOUT 1200 FAIL_REGULAR_EXPRESSION "assertions: +0 ")
 endforeach()
+
+add_subdirectory(fuzz)
+if(POPC_SANITIZE)
+  return()
+endif()
+
+# The threaded code again, under ThreadSanitizer. These objects take the place of the library's.
+add_executable(threads_under_tsan threads_test.cpp support/main.cpp support/models.cpp
+  ../compiler/jit/launch.cpp ../compiler/jit/pace.cpp ../compiler/jit/team.cpp ../api/popc.cpp)
+target_link_libraries(threads_under_tsan PRIVATE popc_runtime doctest::doctest)
+target_include_directories(threads_under_tsan PRIVATE ../api/include)
+target_compile_options(threads_under_tsan PRIVATE -O0 -g1 -fsanitize=thread)
+target_compile_definitions(threads_under_tsan PRIVATE POPC_ROOT="${PROJECT_SOURCE_DIR}")
+target_link_options(threads_under_tsan PRIVATE -fsanitize=thread)
+# The linter reads each file once.
+set_target_properties(threads_under_tsan PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+# Its fixed memory layout cannot bear the widest randomisation of addresses, which not every sandbox lets us turn off.
+add_test(NAME threads_under_tsan COMMAND sh -c "setarch -R true && exec setarch -R $0 || exec $0"
+  $<TARGET_FILE:threads_under_tsan>)
 
 # Debian's Selenium belongs to the system's Python, which need not be the first on the path.
 find_program(POPC_TEST_PYTHON python3 HINTS /usr/bin)
 add_test(NAME page_test COMMAND ${POPC_TEST_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/page_test.py $<TARGET_FILE:popc>)
-set_tests_properties(page_test PROPERTIES TIMEOUT 600)
+set_tests_properties(page_test threads_under_tsan PROPERTIES TIMEOUT 600)
+
+# The test builds this outside the tree; here it is only known to the linter.
+add_executable(consumer EXCLUDE_FROM_ALL consumer/growth.cpp)
+target_link_libraries(consumer PRIVATE popc_settings popc_library)

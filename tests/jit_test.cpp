@@ -1,9 +1,11 @@
 #include "compiler/jit/jit.h"
 
+#include <nlohmann/json.hpp>
 #include <random>
 
 #include "compiler/ir/interpreter.h"
 #include "compiler/ir/known_integral.h"
+#include "compiler/ir/list.h"
 #include "compiler/ir/traverse.h"
 #include "compiler/passes/differentiate.h"
 #include "compiler/passes/separate.h"
@@ -125,6 +127,90 @@ TEST_CASE("specialised kernels agree with the interpreter on random formulas, at
   }
 }
 
+TEST_CASE("the inlined exponential is right to the last place, over the whole range, at every vector width") {
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  std::vector<double> xs = {0, -0.0, 1e-300, 709.78, 709.79, -745, -746, 1e300, -1e300, infinity, -infinity, std::nan("")};
+  std::mt19937 random(1);
+  for (int i = 0; i < 200'000; ++i) xs.push_back(std::uniform_real_distribution(-1.0, 1.0)(random) * (i % 2 == 0 ? 750 : 2));
+  Formulas f(1);
+  std::vector<double> got(xs.size());
+  f.frame.bind(f.x, xs.data());
+  f.frame.bind(f.u, got.data());
+  for (const int lanes : widths()) {
+    CAPTURE(lanes);
+    jit::CompiledKernel({.name = "exp", .stores = {{f.u, call(Op::exp, f.x)}}}, lanes)(f.frame, 0, xs.size());
+    long double worst = 0;
+    for (std::size_t i = 0; i < xs.size(); ++i) {
+      const double rounded = std::exp(xs[i]);
+      if (std::isfinite(rounded)) {
+        const long double miss = std::abs(got[i] - std::exp(static_cast<long double>(xs[i])));
+        if (!(miss <= worst * (std::nextafter(rounded, infinity) - rounded))) worst = miss / (std::nextafter(rounded, infinity) - rounded);
+        REQUIRE(std::isfinite(got[i]));
+      } else {
+        REQUIRE(std::fpclassify(got[i]) == std::fpclassify(rounded));
+      }
+    }
+    CHECK(got[0] == 1);
+    CHECK(worst < 1.1);
+  }
+}
+
+TEST_CASE("a long kernel, compiled in pieces, agrees with the interpreter at every vector width") {
+  for (unsigned seed = 0; seed < 3; ++seed) {
+    Formulas f(seed);
+    const ir::List list(std::vector<double>{-1, 0, 0.5, 1.5});
+    const Expr handle = f.graph.newScalar("list", ir::on::parameters);
+    const Expr copy = f.graph.newArray("copy", ir::on::densities);
+    ir::Kernel kernel{"long", {{f.u, f.any(3)}, {copy, f.u}}};
+    for (int i = 0; i < 40; ++i) {
+      const auto result = [&] { return f.graph.newScalar("result", ir::on::totals); };
+      kernel.sums.push_back({result(), f.any(3) + (i % 8 == 0 ? call(Op::search, handle, f.any(0)) : f.u)});
+      kernel.maxima.push_back({result(), f.any(2)});
+      kernel.after.push_back({result(), kernel.sums.back().target * f.total + kernel.maxima.back().target});
+    }
+    CHECK(has(jit::llvmText(kernel), ".piece"));
+    f.frame.fit(f.graph);
+    f.frame[handle] = list.handle();
+    // All scalars, and then both arrays.
+    const auto resultsOf = [&](const auto& run) {
+      ir::Frame frame = f.frame;
+      std::vector<double> arrays(frame.data(f.u), frame.data(f.u) + Formulas::cells);
+      arrays.resize(2 * Formulas::cells);
+      frame.bind(f.u, arrays.data());
+      frame.bind(copy, &arrays[Formulas::cells]);
+      run(frame, 1, Formulas::cells - seed);
+      frame.scalars.insert(frame.scalars.end(), arrays.begin(), arrays.end());
+      return frame.scalars;
+    };
+    const auto wanted = resultsOf([&](ir::Frame& frame, auto begin, auto end) { interpret(kernel, frame, begin, end); });
+    for (const int lanes : widths()) {
+      const auto got = resultsOf(jit::CompiledKernel(kernel, lanes));
+      for (std::size_t i = 0; i < got.size(); ++i) CHECK(got[i] == doctest::Approx(wanted[i]).epsilon(1e-10));
+    }
+  }
+}
+
+TEST_CASE("whole runs are as accurate with AVX2 and with SSE2") {
+  const Folder folder;
+  folder.write("m.pop", knownModel("gurtin_maccamy"));
+  folder.write("size.pop", knownModel("size_nonlinear"));
+  folder.write("linear.pop", knownModel("stable_growth"));
+  for (const auto& [lanes, widest] : {std::pair{"2", "xmm"}, {"4", "ymm"}}) {
+    if (std::stoi(lanes) > jit::hostLanes()) continue;
+    const std::string popc = std::string("POPC_LANES=") + lanes + " popc ";
+    const std::string assembly = folder.shell(popc + "emit asm m.pop --method rk4-characteristics").out;
+    CHECK((has(assembly, widest) && !has(assembly, "zmm") && has(assembly, "vfmadd") == (lanes[0] == '4')));
+    for (const auto& [arguments, bound] : {std::pair{"m.pop --tol 1e-10", 1e-9},
+                                           {"size.pop --tol 1e-9", 1e-7},
+                                           {"m.pop --method rk4-characteristics --cells 1280", 1e-9},
+                                           {"size.pop --method tvd --cells 1000", 1e-3},
+                                           {"linear.pop --method renewal-hybrid --cells 2400 --until 1", 1e-8}}) {
+      INFO(popc, arguments);
+      CHECK(nlohmann::json::parse(folder.shell(popc + arguments + " --format json").out)["error"]["exact"] < bound);
+    }
+  }
+}
+
 TEST_CASE("NaN passes through min, max and reductions, but not out of a branch that is not taken") {
   Formulas f(1);
   const Expr root = call(Op::sqrt, f.x);
@@ -207,10 +293,16 @@ std::string stepKernel(const std::string& text) {
 
 TEST_CASE("an entangled rate is evaluated with vector math, and a separable one not in the loop at all") {
   const std::string lanes = std::to_string(jit::hostLanes());
-  CHECK(has(stepKernel(knownModel("entangled")), "call contract <" + lanes + " x double> @Sleef_expd" + lanes));
+  const std::string inlinedExp = "fcmp contract ogt <" + lanes + " x double> <double -7.500000e+02";
+  std::string entangled = knownModel("entangled");
+  CHECK(has(stepKernel(entangled), inlinedExp));
+  CHECK_FALSE(has(stepKernel(entangled), "@exp"));
+  entangled.replace(entangled.find("exp(0.3"), 3, "cosh");
+  CHECK(has(stepKernel(entangled), "call contract <" + lanes + " x double> @Sleef_coshd" + lanes));
   for (const std::string name : {"incompatible", "stable_growth"}) {
     const std::string kernel = stepKernel(knownModel(name));
     CHECK_FALSE(has(kernel, "exp"));
+    CHECK_FALSE(has(kernel, "-7.500000e+02"));
     CHECK_FALSE(has(kernel, "fdiv contract <"));
     CHECK(has(kernel, "fmul contract <"));
   }

@@ -1,4 +1,4 @@
-# Solves one model by the method of lines in deSolve, with the compiled rates of rates.c.
+# Solves one model by the method of lines in deSolve, with the compiled rates of rates.cpp.
 # usage: Rscript desolve_lines.R LIBRARY MODEL CELLS INTEGRATOR UNTIL ROWS
 # Prints the seconds of the quickest solve, then a line of totals and a line of births.
 arguments <- commandArgs(trailingOnly = TRUE)
@@ -23,7 +23,7 @@ means <- (initial(x - h / 2) + 4 * initial(x) + initial(x + h / 2)) / 6
 seconds <- c()
 while (length(seconds) < 3 && sum(seconds) < 1) {
   start <- Sys.time()
-  solved <- deSolve::ode(means, times, func = if (by_size) "by_size" else "by_age", parms = NULL, dllname = "rates",
+  solved <- deSolve::ode(means, times, func = if (by_size) "bySize" else "byAge", parms = NULL, dllname = "rates",
                          initfunc = NULL, nout = 2, rpar = tables, method = arguments[4], rtol = 1e-7, atol = 1e-7,
                          maxsteps = 1e6)
   seconds <- c(seconds, as.numeric(Sys.time() - start, units = "secs"))

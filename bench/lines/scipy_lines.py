@@ -1,4 +1,4 @@
-"""Solves one model by the method of lines in SciPy, with the scheme of rates.c in NumPy.
+"""Solves one model by the method of lines in SciPy, with the scheme of rates.cpp in NumPy.
 
 usage: scipy_lines.py MODEL CELLS INTEGRATOR UNTIL ROWS
 Prints the seconds of the quickest solve, then a line of totals and a line of births.

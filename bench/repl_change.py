@@ -1,17 +1,13 @@
-#!/usr/bin/env python3
-"""Measures the figures of docs/repl.md. usage: repl.py POPC
-
-Times are processor times, the best of several rounds in which the two sides take turns.
-"""
+"""A change of parameter in the REPL. Times are processor times, the best of rounds in which the sides take turns."""
 import os
-import pathlib
 import pty
 import subprocess
 import sys
 import tempfile
 
-MODEL = pathlib.Path(__file__).resolve().parent.parent / "examples/crowding.pop"
-ROUNDS = 5
+from timing import ROOT, ROUNDS
+
+MODEL = ROOT / "examples/crowding.pop"
 CHANGES = 200
 
 
@@ -44,16 +40,9 @@ def visit(popc: str, changes: int) -> float:
     return seconds
 
 
-def main() -> None:
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
-    popc = sys.argv[1]
+def repl(popc: str) -> None:
     rounds = [(cold_start(popc), visit(popc, 0), visit(popc, CHANGES)) for _ in range(ROUNDS)]
     cold, idle, busy = (min(times) for times in zip(*rounds))
     change = (busy - idle) / CHANGES
     print("REPL: a change of parameter, run and drawn, against a cold start")
     print(f"  {MODEL.name}: {1000 * change:.1f} ms against {1000 * cold:.0f} ms, 1/{cold / change:.1f}")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#define POPC_API __attribute__((visibility("default")))
+
+// popc as a library. It prints nothing and never exits. Calls from several threads take turns.
+namespace popc {
+
+/// What is absent comes from the model's `run` block, or from the defaults of `popc run`.
+struct Settings {
+  std::optional<std::string> method;
+  std::optional<double> start;
+  std::optional<double> until;
+  std::optional<double> every;
+  std::optional<double> tol;
+  std::optional<double> cells;
+  std::optional<double> dt;
+  std::vector<double> densityTimes;  ///< besides `until`
+  std::size_t threads = 1;
+  /// Is told the time that the run has reached, and stops it by returning false.
+  std::function<bool(double time)> monitor;
+};
+
+struct Distribution {
+  std::string population;
+  double time = 0;
+  std::vector<double> x;
+  std::vector<double> density;
+};
+
+struct POPC_API Results {
+  std::vector<double> times;
+  std::vector<std::string> names;            ///< of the series: "u.total", "u.births", weights, states and outputs
+  std::vector<std::vector<double>> columns;  ///< one for each name, with a value for each time
+  std::vector<Distribution> distributions;   ///< in order of time
+  std::optional<double> errorEstimate;       ///< from `auto`, in the sense of `tol`
+  std::vector<std::string> warnings;
+
+  /// Throws Error if there is none of that name.
+  const std::vector<double>& series(const std::string& name) const;
+};
+
+/// what() is the message as popc would print it, with file, line and hint.
+class POPC_API Error : public std::runtime_error {
+ public:
+  Error(const std::string& message, std::string firstCode, std::shared_ptr<const Results> computed = {})
+      : std::runtime_error(message), code(std::move(firstCode)), partial(std::move(computed)) {}
+
+  std::string code;                        ///< such as "E110"
+  std::shared_ptr<const Results> partial;  ///< after a numerical failure or a stop, what was computed; else null
+};
+
+/// Machine code is kept between runs, so a change of parameters or settings compiles nothing.
+/// Every function throws Error for what `popc run` would call an error.
+class POPC_API CompiledModel {
+ public:
+  using Folders = std::vector<std::filesystem::path>;
+
+  /// Tables are looked for beside the model, then in `dataFolders`.
+  static CompiledModel fromFile(const std::filesystem::path& file, const Folders& dataFolders = {});
+  /// As if the text were a file in the current folder.
+  static CompiledModel fromText(const std::string& text, const Folders& dataFolders = {});
+
+  CompiledModel(CompiledModel&&) noexcept;
+  CompiledModel& operator=(CompiledModel&&) noexcept;
+  ~CompiledModel();
+
+  /// Overrides a parameter for the runs to come. Its range is checked by those, as it may depend on others.
+  void set(const std::string& parameter, double value);
+  void set(const std::string& parameter, const std::string& text);
+
+  Results run(const Settings& settings = {});
+
+ private:
+  struct Parts;
+
+  explicit CompiledModel(std::unique_ptr<Parts> parts);
+
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace popc
