@@ -32,10 +32,11 @@ def kernels(popc: str) -> None:
         for name, kernel in KERNELS.items():
             model.write_text(EPIDEMIC.format(kernel=kernel))
             ratios = []
-            for method, cells in (("tvd", 2000), ("rk4-characteristics", 500)):
-                until = "0.01" if name == "neither" else "0.2"
-                run = [str(model), "--method", method, "--threads", "1", "--until", until, "--dt", "0.001", "--cells"]
-                coarse, fine = seconds_of(popc, [[*run, str(n * cells)] for n in (1, 4)], rounds=2)
+            for method, fewest in (("tvd", 2000), ("rk4-characteristics", 500)):
+                span = 80 * (10 if name == "neither" else 200) / (4 if method == "tvd" else 1)
+                runs = [[str(model), "--method", method, "--threads", "1", "--cells", str(cells), "--until", str(span / cells)]
+                        for cells in (fewest, 4 * fewest)]
+                coarse, fine = seconds_of(popc, runs, rounds=2)
                 ratios.append(f"{method} {fine / coarse:.1f}")
             print(f"  {name}: {', '.join(ratios)}")
 

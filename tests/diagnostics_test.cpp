@@ -11,7 +11,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// A model's first line is "# popc ARGUMENTS". POPC_ACCEPT=1 stores the current messages.
+// A model's first line is "# COMMAND", to which its name is added. POPC_ACCEPT=1 stores the current messages.
 TEST_CASE("each bad model gives its stored messages and exit code") {
   for (const auto& entry : fs::directory_iterator(POPC_ROOT "/tests/models/bad")) {
     if (entry.path().extension() != ".pop") continue;
@@ -20,21 +20,24 @@ TEST_CASE("each bad model gives its stored messages and exit code") {
     const std::string text = readSource(entry.path())->text;
     const Folder folder;
     folder.write(name, text);
+    fs::copy(POPC_ROOT "/tests/models/bad/data", folder.path() / "data");
     const Outcome outcome = folder.shell(text.substr(2, text.find('\n') - 2) + " " + name);
-    const std::string got = outcome.err + "exit " + std::to_string(outcome.exitCode) + "\n";
+    const std::string got = std::regex_replace(outcome.err, std::regex("interrupted at t = .*"), "interrupted at t = T") + "exit " + std::to_string(outcome.exitCode) + "\n";
     const fs::path stored = fs::path(entry.path()).replace_extension(".txt");
     if (std::getenv("POPC_ACCEPT") != nullptr) std::ofstream(stored) << got;
     CHECK(got == readSource(stored)->text);
   }
 }
 
-TEST_CASE("the manual explains exactly the codes that exist") {
+TEST_CASE("the manual explains exactly the codes that exist, and each has a bad model") {
   const std::string header = projectFile("compiler/diagnostics/diagnostic.h");
   const std::regex number(R"( = (\d{3}),)");
   std::vector<std::string> declared;
   for (std::sregex_iterator match(header.begin(), header.end(), number), end; match != end; ++match) {
     declared.push_back(codeName(static_cast<Code>(std::stoi((*match)[1]))));
   }
+  const std::string stored = Folder().shell("cat '" POPC_ROOT "'/tests/models/bad/*.txt").out;
+  for (const std::string& code : declared) CHECK_MESSAGE(has(stored, '[' + code + ']'), code);
   std::vector<std::string> explained;
   for (const Explanation& explanation : explanations()) {
     explained.push_back(explanation.code);

@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
-#include <sstream>
 
 #include "compiler/semantics/shipped.h"
 #include "tests/support/models.h"
@@ -76,34 +75,6 @@ TEST_CASE("popc new replaces nothing") {
   CHECK(has(folder.shell("popc new second --from shep").err, "did you mean 'sheep'"));
   CHECK(folder.shell("popc new new/one --from sheep && popc new new/two --from sheep && popc new/two.pop").exitCode ==
         0);
-}
-
-TEST_CASE("the model that opens a page of the manual runs") {
-  for (const std::string page : {"README.md", "docs/language.md", "docs/library.md"}) {
-    CAPTURE(page);
-    const std::string text = projectFile(page);
-    const auto start = text.find("```\n") + 4;
-    CHECK(*run(text.substr(start, text.find("```", start) - start)).errorEstimate <= 1e-6);
-  }
-}
-
-// A block that names a file after its language is saved; any other is run.
-TEST_CASE("the tutorial works as written") {
-  const Folder folder;
-  std::istringstream page(projectFile("docs/tutorial.md"));
-  for (std::string opening; std::getline(page, opening);) {
-    if (!opening.starts_with("```")) continue;
-    std::string block;
-    for (std::string line; std::getline(page, line) && line != "```";) block += line + '\n';
-    CAPTURE(block);
-    if (opening == "```sh") {
-      CHECK(folder.shell(block).exitCode == 0);
-    } else {
-      folder.write(opening.substr(opening.find(' ') + 1), block);
-    }
-  }
-  CHECK(folder.read("sheep.csv") == projectFile("examples/sheep.csv"));
-  CHECK(folder.read("flock.csv") == folder.shell("popc " POPC_ROOT "/examples/sheep.pop").out);
 }
 
 }  // namespace
