@@ -192,7 +192,7 @@ TEST_CASE("a long kernel, compiled in pieces, agrees with the interpreter at eve
 
 TEST_CASE("whole runs are as accurate with AVX2 and with SSE2") {
   const Folder folder;
-  folder.write("m.pop", knownModel("gurtin_maccamy"));
+  folder.write("m.pop", projectFile("examples/gurtin_maccamy.pop"));
   folder.write("size.pop", knownModel("size_nonlinear"));
   folder.write("linear.pop", knownModel("stable_growth"));
   for (const auto& [lanes, widest] : {std::pair{"2", "xmm"}, {"4", "ymm"}}) {
