@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "compiler/diagnostics/error_limit.h"
 #include "compiler/diagnostics/text.h"
 
 namespace popc {
@@ -67,6 +68,7 @@ void tidy(Diagnostics& diagnostics) {
 void Failure::throwIfAny(Diagnostics diagnostics) {
   if (diagnostics.empty()) return;
   tidy(diagnostics);
+  if (diagnostics.size() > mostErrors) diagnostics.erase(diagnostics.begin() + mostErrors, diagnostics.end());
   Failure failure(diagnostics.front());
   failure.diagnostics_ = std::move(diagnostics);
   throw Failure(std::move(failure));

@@ -1,14 +1,13 @@
 #include "compiler/syntax/parse.h"
 
 #include "PopLexer.h"
+#include "compiler/diagnostics/error_limit.h"
 #include "compiler/syntax/build_ast.h"
 #include "compiler/syntax/statements.h"
 #include "compiler/syntax/syntax_errors.h"
 
 namespace popc::syntax {
 namespace {
-
-constexpr std::size_t mostErrors = 50;
 
 /// Stops the recursive parser before the stack does.
 class NestingGuard : public antlr4::tree::ParseTreeListener {

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "PopParser.h"
+#include "compiler/diagnostics/error_limit.h"
 #include "compiler/diagnostics/text.h"
 #include "compiler/syntax/statements.h"
 
@@ -154,7 +155,7 @@ Diagnostic ErrorStrategy::describe(antlr4::Parser& parser, const antlr4::Token& 
 void ErrorStrategy::reportError(antlr4::Parser* parser, const antlr4::RecognitionException& error) {
   if (lost_ || inErrorRecoveryMode(parser)) return;
   beginErrorCondition(parser);
-  errors_.push_back(describe(*parser, *error.getOffendingToken()));
+  if (errors_.size() < mostErrors) errors_.push_back(describe(*parser, *error.getOffendingToken()));
 }
 
 void ErrorStrategy::recover(antlr4::Parser* parser, std::exception_ptr /*error*/) {

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <cstddef>
+
+namespace popc {
+
+/// A Failure holds no more diagnostics than this, so the search for errors may stop there.
+inline constexpr std::size_t mostErrors = 50;
+
+}  // namespace popc
