@@ -24,6 +24,7 @@ class Interpreter {
   double runAt(const Frame& frame, double variable);
   double operator[](std::size_t root) const { return values_[roots_[root]]; }
   std::size_t size() const { return roots_.size(); }
+  std::size_t operationCount() const { return instructions_.size(); }
 
   /// Bounds on the first root while the variable stays in `variable`.
   Interval enclose(const Frame& frame, Interval variable);

@@ -13,6 +13,7 @@ namespace popc::ir {
 namespace {
 
 constexpr std::size_t mostPoints = 2'000'000;
+constexpr std::size_t mostOperations = 10'000'000;
 
 void checkCount(std::size_t points) {
   if (points >= mostPoints) {
@@ -188,6 +189,16 @@ Scanner::Scanner(const Exprs& roots, Expr variable, Dependence fixed, Reach reac
   std::unordered_set<Expr> varying{variable};
   std::unordered_set<Expr> foreign;
   const std::unordered_set<Expr> isRoot(roots.begin(), roots.end());
+  // Each part is evaluated with all that lies below it, so a chain of parts costs the square of its length.
+  std::size_t operations = 0;
+  const auto watch = [&](std::vector<Interpreter>& parts, Expr part) {
+    operations += parts.emplace_back(Exprs{part}, variable).operationCount();
+    if (operations <= mostOperations) return;
+    throw Failure({Code::tooComplex,
+                   {},
+                   "a formula has thousands of switches or functions inside one another",
+                   "read a function with so many pieces from a table"});
+  };
   for (const Expr node : postorder(reach == Reach::allParts ? withIntegrands(roots) : roots)) {
     const auto reads = [&](const auto& set) {
       return std::ranges::any_of(node->operands, [&](Expr operand) { return set.contains(operand); });
@@ -198,13 +209,13 @@ Scanner::Scanner(const Exprs& roots, Expr variable, Dependence fixed, Reach reac
       // A peak in several variables at once is a product of peaks in each.
       const Expr own =
           termsOf(node[0], [&](Expr e) { return varying.contains(e); }, [&](Expr e) { return foreign.contains(e); });
-      if (!own.is(0)) curves_.emplace_back(Exprs{call(Op::exp, own)}, variable);
+      if (!own.is(0)) watch(curves_, call(Op::exp, own));
     } else if (reads(varying)) {
       varying.insert(node);
       if (reach == Reach::rootsOnly && !isRoot.contains(node)) continue;
-      if (const Expr test = decision(node)) decisions_.emplace_back(Exprs{test}, variable);
+      if (const Expr test = decision(node)) watch(decisions_, test);
       if (isTranscendental(node->op) || (node->op == Op::divide && varying.contains(node[1]))) {
-        curves_.emplace_back(Exprs{node}, variable);
+        watch(curves_, node);
       }
     }
   }
