@@ -8,9 +8,9 @@ namespace popc::tables {
 struct Columns {
   std::vector<std::optional<std::size_t>> keyOf;  ///< for each argument whose keys stand in a column
   std::vector<std::size_t> keys;                  ///< those columns
-  std::vector<std::size_t> values;
-  std::optional<std::size_t> across;  ///< the argument that changes from one value column to the next
-  const Row* keyRow = nullptr;        ///< the header with its keys
+  std::vector<std::size_t> values;                ///< from left to right
+  std::optional<std::size_t> across;              ///< the argument that changes from one value column to the next
+  const Row* keyRow = nullptr;                    ///< the header with its keys
 };
 
 Headers findHeaders(const Sheet& sheet, const Query& query);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <map>
 
 #include "compiler/tables/columns.h"
 #include "compiler/tables/numbers.h"
@@ -85,11 +86,15 @@ class GridReader {
                        key.argument, sheet_.name(), rows.size(), rows.front().line, rows.back().line),
            "list the start of each class; if the file has its own keys, leave the list out"});
     }
+    std::map<double, int> counts;
+    for (const Value& given : key.given) {
+      if (std::isfinite(std::get<double>(given))) ++counts[std::get<double>(given)];
+    }
     std::vector<Label> labels;
     labels.reserve(key.given.size());
     for (const Value& given : key.given) {
       const double start = std::get<double>(given);
-      if (!std::isfinite(start) || std::ranges::count(key.given, given) > 1) {
+      if (!std::isfinite(start) || counts.at(start) > 1) {
         throw Failure({Code::badValue, key.span,
                        fmt::format("the key {:g} is {}", start, std::isfinite(start) ? "repeated" : "not finite"),
                        "list the start of each class once"});
@@ -151,7 +156,7 @@ class GridReader {
     }
     std::string hint = "delete one of the rows, or keep one group of them with 'where'";
     const auto plays = [&](std::size_t column) {
-      return std::ranges::count(columns_.keys, column) + std::ranges::count(columns_.values, column) > 0;
+      return std::ranges::count(columns_.keys, column) > 0 || std::ranges::binary_search(columns_.values, column);
     };
     // A name tells groups apart more clearly than a code does.
     int best = 0;

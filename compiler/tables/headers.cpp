@@ -80,6 +80,7 @@ Headers::Headers(const Sheet& sheet, const std::vector<ColumnChoice>& wanted, co
     break;
   }
   alignWithRowNames();
+  headings_ = findHeadings();
 }
 
 bool Headers::isData(const Row& row) const {
@@ -121,7 +122,7 @@ void Headers::alignWithRowNames() {
 }
 
 /// The headers proper, from the lowest up: not titles, nor words that spaces split into other columns than the data's.
-std::vector<const Row*> Headers::headings() const {
+std::vector<const Row*> Headers::findHeadings() const {
   std::vector<const Row*> found;
   bool adjoining = true;
   for (std::size_t i = count_; i > 0; --i) {
@@ -139,7 +140,7 @@ std::vector<const Row*> Headers::headings() const {
 }
 
 std::string Headers::nameOf(std::size_t column) const {
-  for (const Row* row : headings()) {
+  for (const Row* row : headings_) {
     if (!(*row)[column].empty()) return plainText((*row)[column]);
   }
   return "";
@@ -147,11 +148,15 @@ std::string Headers::nameOf(std::size_t column) const {
 
 /// With the header above its own, which may span several columns: "Males mx".
 std::string Headers::fullName(std::size_t column) const {
-  const auto rows = headings();
+  const auto& rows = headings_;
   if (rows.size() < 2) return nameOf(column);
   std::size_t above = column;
   while (above > 0 && (*rows[1])[above].empty()) --above;
-  return plainText(fmt::format("{} {}", (*rows[1])[above], (*rows[0])[column]));
+  return joinedName(above, column);
+}
+
+std::string Headers::joinedName(std::size_t above, std::size_t column) const {
+  return plainText(fmt::format("{} {}", (*headings_[1])[above], (*headings_[0])[column]));
 }
 
 std::string Headers::describe(std::size_t column) const {
@@ -160,7 +165,7 @@ std::string Headers::describe(std::size_t column) const {
 }
 
 std::optional<std::size_t> Headers::find(const std::string& name, const Span& span) const {
-  const auto rows = headings();
+  const auto& rows = headings_;
   std::vector<std::size_t> found;
   for (const auto form : {plainText, folded, withoutUnit}) {
     const std::string wanted = form == plainText ? plainText(name) : folded(name);
@@ -175,8 +180,9 @@ std::optional<std::size_t> Headers::find(const std::string& name, const Span& sp
     }
   }
   const std::size_t columns = found.empty() && rows.size() > 1 ? width() : 0;
-  for (std::size_t column = 0; column < columns; ++column) {
-    if (folded(fullName(column)) == folded(name)) found.push_back(column);
+  for (std::size_t column = 0, above = 0; column < columns; ++column) {
+    if (!(*rows[1])[column].empty()) above = column;
+    if (folded(joinedName(above, column)) == folded(name)) found.push_back(column);
   }
   if (found.size() < 2) return found.empty() ? std::nullopt : std::optional(found.front());
   const bool fullNamesDiffer = fullName(found[0]) != fullName(found[1]);
@@ -222,7 +228,7 @@ const Row* Headers::adoptKeyRow(const std::vector<std::size_t>& taken) {
   };
   const std::size_t end = std::max(candidates_, count_);
   std::size_t best = end;
-  if (foundByName_ && !headings().empty() && keysIn(*headings().front()) > 0) best = headings().front() - rows_.data();
+  if (foundByName_ && !headings_.empty() && keysIn(*headings_.front()) > 0) best = headings_.front() - rows_.data();
   for (const std::size_t enough : {std::max<std::size_t>(2, (typical_ + 1) / 2), std::size_t{1}}) {
     for (std::size_t i = 0; i < end && best == end; ++i) {
       if (keysIn(rows_[i]) >= enough) best = i;
@@ -232,6 +238,7 @@ const Row* Headers::adoptKeyRow(const std::vector<std::size_t>& taken) {
   count_ = std::max(count_, best + 1);
   foundByName_ = true;
   alignWithRowNames();
+  headings_ = findHeadings();
   return &rows_[best];
 }
 
@@ -257,7 +264,7 @@ std::vector<std::size_t> Headers::numberColumns(const std::vector<std::size_t>& 
 }
 
 std::size_t Headers::width() const {
-  const auto rows = headings();
+  const auto& rows = headings_;
   if (rows.empty()) return sheet_.dialect().width;
   // A separator at the end of every line makes no column.
   const std::size_t lowest = rows.front()->cells.size();

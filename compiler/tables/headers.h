@@ -21,6 +21,8 @@ class Headers {
  public:
   /// `likely` are names that a column need not have.
   Headers(const Sheet& sheet, const std::vector<ColumnChoice>& wanted, const std::vector<std::string>& likely);
+  Headers(const Headers&) = delete;
+  Headers& operator=(const Headers&) = delete;
 
   /// Throws Failure if there is no such column, or more than one.
   std::size_t column(const ColumnChoice& choice) const;
@@ -50,8 +52,9 @@ class Headers {
   bool isData(const Row& row) const;
   bool isHeading(const Row& row) const;
   std::size_t endOfCandidates(const std::vector<std::string>& names) const;
-  std::vector<const Row*> headings() const;
+  std::vector<const Row*> findHeadings() const;
   std::string fullName(std::size_t column) const;
+  std::string joinedName(std::size_t above, std::size_t column) const;
   void alignWithRowNames();
 
   const Sheet& sheet_;
@@ -60,6 +63,7 @@ class Headers {
   std::size_t candidates_ = 0;
   std::size_t count_ = 0;
   bool foundByName_ = false;
+  std::vector<const Row*> headings_;  ///< among `rows_`
 };
 
 }  // namespace popc::tables

@@ -34,4 +34,7 @@ bool namesSummary(std::string_view cell);
 /// Spreadsheets turn `5-9` into `05-Sep`.
 bool looksLikeDate(std::string_view cell);
 
+/// Why `cell` is no label, and what to do.
+std::string adviceOnLabel(std::string_view cell);
+
 }  // namespace popc::tables

@@ -276,10 +276,4 @@ Selection selectRows(const Sheet& sheet, const Headers& headers, const std::vect
   return Selector(sheet, headers, filters, keys, values).run();
 }
 
-std::string adviceOnLabel(std::string_view cell) {
-  if (looksLikeDate(cell))
-    return "dates are no keys; if a spreadsheet made this one out of a class such as 5-9, undo that";
-  return "a key looks like 5, 5-9, <1 or 100+; correct it, leave it out, or name another column for the keys";
-}
-
 }  // namespace popc::tables

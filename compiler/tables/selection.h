@@ -21,7 +21,4 @@ struct Selection {
 Selection selectRows(const Sheet& sheet, const Headers& headers, const std::vector<Filter>& filters,
                      const std::vector<std::size_t>& keys, const std::vector<std::size_t>& values);
 
-/// Why `cell` is no label, and what to do.
-std::string adviceOnLabel(std::string_view cell);
-
 }  // namespace popc::tables

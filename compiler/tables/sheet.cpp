@@ -13,6 +13,7 @@ namespace popc::tables {
 namespace {
 
 constexpr std::size_t largestMegabytes = 500;
+constexpr std::size_t longestLineMegabytes = 16;
 
 std::string readBytes(const std::filesystem::path& path, const Span& requestedAt) {
   const auto refuse = [&](Code code, const std::string& cause, std::string hint) {
@@ -36,6 +37,19 @@ std::string readBytes(const std::filesystem::path& path, const Span& requestedAt
   gzerror(file.get(), &error);
   if (error != Z_OK) throw refuse(Code::unreadableFile, "it is damaged or cut short", "copy or download it again");
   return bytes;
+}
+
+/// A row is split as a whole, and its cells take many times the memory of its text.
+void checkLineLengths(std::string_view text, const std::filesystem::path& path, const Span& requestedAt) {
+  for (std::size_t start = 0, line = 1; start < text.size(); ++line) {
+    const std::size_t end = std::min(text.find('\n', start), text.size());
+    if (end - start > longestLineMegabytes << 20U) {
+      throw Failure({Code::tooComplex, requestedAt,
+                     fmt::format("line {} of {} is longer than {} MB", line, path.string(), longestLineMegabytes),
+                     "a table has a line for each class"});
+    }
+    start = end + 1;
+  }
 }
 
 }  // namespace
@@ -63,6 +77,7 @@ Sheet Sheet::read(const std::filesystem::path& path, const Span& requestedAt) {
   if (start.starts_with("<!doctype html") || start.starts_with("<html")) {
     throw refuse("this is a web page, not a table", "download the file itself; the site may want you to log in first");
   }
+  checkLineLengths(*text, path, requestedAt);
   return Sheet(std::make_shared<Source>(Source{path.string(), std::move(*text)}));
 }
 
