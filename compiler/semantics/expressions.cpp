@@ -19,6 +19,8 @@ using Form = ast::Expression::Kind;
 
 constexpr int deepestExpansion = 2000;
 constexpr std::size_t mostNodes = 300'000;
+// Constants fold, so expansion can take long and yet add no nodes.
+constexpr std::size_t mostSteps = 10'000'000;
 
 [[noreturn]] void misuse(const ast::Expression& at, std::string message, std::string hint) {
   throw Failure({Code::wrongUse, at.span, std::move(message), std::move(hint)});
@@ -82,7 +84,7 @@ Expr Expressions::lower(const ast::Expression& expression, std::size_t module) {
 }
 
 Expr Expressions::lower(const ast::Expression& expression, const Scope& scope) {
-  if (++depth_ > deepestExpansion || model_.graph->size() > mostNodes) {
+  if (++depth_ > deepestExpansion || ++steps_ > mostSteps || model_.graph->size() > mostNodes) {
     throw Failure({Code::tooComplex, expression.span, "the model is too large once its functions are written out",
                    "look for functions that call one another many times over"});
   }
@@ -200,14 +202,21 @@ Expr Expressions::lookUp(const Definition& table, const Exprs& arguments) const 
   return found->second->lookup.at(arguments, model_.time, model_.lastTime);
 }
 
+bool Expressions::mayLeaveTable(Expr expression) {
+  if (model_.tables.empty()) return false;
+  const auto known = [&](Expr e) { return mayLeaveTable_.contains(e); };
+  for (const Expr node : ir::postorder({expression}, known)) {
+    if (known(node)) continue;
+    const auto guards = [&](const auto& table) { return table->lookup.guardedBy(node).has_value(); };
+    mayLeaveTable_[node] = (node->op == Op::entry && std::ranges::any_of(model_.tables, guards)) ||
+                           std::ranges::any_of(node->operands, [&](Expr e) { return mayLeaveTable_.at(e); });
+  }
+  return mayLeaveTable_.at(expression);
+}
+
 /// A table is NaN where it may not be read. A test would turn that into a plain yes or no, and hide the fault.
-Expr Expressions::keepingFault(Expr tested, Expr result) const {
-  const auto isGuard = [&](Expr node) {
-    return node->op == Op::entry && std::ranges::any_of(model_.tables, [&](const auto& table) {
-             return table->lookup.guardedBy(node).has_value();
-           });
-  };
-  if (model_.tables.empty() || ir::collect({tested}, isGuard).empty()) return result;
+Expr Expressions::keepingFault(Expr tested, Expr result) {
+  if (!mayLeaveTable(tested)) return result;
   return select(call(Op::notEqual, tested, tested), tested, result);
 }
 
@@ -224,8 +233,8 @@ Expr Expressions::expand(const Definition& function, const Exprs& arguments) {
 }
 
 Expr Expressions::readAt(const Definition& definition, const ast::Expression& call, const Exprs& arguments) {
-  const Exprs variables = texts_.contains(&definition) ? Exprs() : variablesOf(valueOf(definition));
-  if (variables.empty() || definition.kind() == Kind::age || definition.kind() == Kind::size) {
+  const Exprs variables = texts_.contains(&definition) ? Exprs() : readings_.variablesOf(valueOf(definition));
+  if (variables.empty() || definition.isAxis()) {
     misuse(call, fmt::format("'{}' is not a function", call.text),
            builtins().contains(call.text)
                ? fmt::format("the model's own '{}' hides the built-in one", call.text)
@@ -247,7 +256,7 @@ std::optional<std::size_t> Expressions::axisOf(Expr variable) const {
 }
 
 Expr Expressions::lowerIntegral(const ast::Expression& call, Expr integrand) {
-  const Exprs variables = variablesOf(integrand);
+  const Exprs variables = readings_.variablesOf(integrand);
   const auto axis = variables.size() == 1 ? axisOf(variables[0]) : std::nullopt;
   if (axis) {
     return readings_.total(substitute(integrand, {{variables[0], model_.axes[*axis].position}}), *axis, call.span);
@@ -265,7 +274,7 @@ Expr Expressions::lowerIntegral(const ast::Expression& call, Expr integrand) {
 Expr Expressions::lowerRangedIntegral(const ast::Expression& call, const Scope& scope) {
   if (call.text != "integral") misuse(call, "only 'integral' takes 'for'", "write integral(u for a in [1, 2])");
   const Definition* named = names_.find(scope.module, call.variable.text);
-  const bool isAxis = named != nullptr && (named->kind() == Kind::age || named->kind() == Kind::size);
+  const bool isAxis = named != nullptr && named->isAxis();
   const Expr variable = isAxis ? valueOf(*named) : model_.graph->newArray(call.variable.text, ir::on::axis);
   Scope inner = scope;
   inner.locals[call.variable.text] = variable;

@@ -43,7 +43,8 @@ class Expressions {
   ir::Expr lowerRangedIntegral(const ast::Expression& call, const Scope& scope);
   ir::Expr lowerIntegral(const ast::Expression& call, ir::Expr integrand);
   ir::Expr lookUp(const Definition& table, const ir::Exprs& arguments) const;
-  ir::Expr keepingFault(ir::Expr tested, ir::Expr result) const;
+  bool mayLeaveTable(ir::Expr expression);
+  ir::Expr keepingFault(ir::Expr tested, ir::Expr result);
   ir::Expr outflow(const Definition& growth);
   ir::Expr expand(const Definition& function, const ir::Exprs& arguments);
   ir::Expr readAt(const Definition& definition, const ast::Expression& call, const ir::Exprs& arguments);
@@ -57,7 +58,9 @@ class Expressions {
   std::map<const Definition*, const DataTable*> tables_;
   std::map<std::pair<const Definition*, std::vector<std::uint32_t>>, ir::Expr> expansions_;
   std::unordered_map<ir::Expr, std::size_t> variableAxes_;  ///< learned from `u(b)`
+  std::unordered_map<ir::Expr, bool> mayLeaveTable_;
   int depth_ = 0;
+  std::size_t steps_ = 0;
 };
 
 }  // namespace popc::semantics

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "compiler/diagnostics/error_limit.h"
 #include "compiler/diagnostics/text.h"
 #include "compiler/semantics/builtins.h"
 #include "compiler/semantics/shipped.h"
@@ -13,8 +14,6 @@ namespace {
 
 using Kind = ast::Declaration::Kind;
 using Form = ast::Expression::Kind;
-
-constexpr std::size_t mostErrors = 50;
 
 bool declaresName(Kind kind) { return kind <= Kind::state || kind == Kind::table; }
 
@@ -115,11 +114,11 @@ void Names::resolve(std::size_t module, const ast::Declaration& declaration) {
   for (const ast::Name& argument : declaration.arguments) {
     if (!formals) {
       resolve(argument, reader);
-    } else if (std::ranges::count(reader.locals, argument.text) > 0) {
+    } else if (reader.locals.contains(argument.text)) {
       errors_.push_back({Code::duplicate, argument.span, fmt::format("two arguments are called '{}'", argument.text),
                          "rename one of them"});
     } else {
-      reader.locals.push_back(argument.text);
+      reader.locals.insert(argument.text);
     }
   }
   if (declaration.kind == Kind::table) reader.locals.clear();
@@ -153,16 +152,16 @@ void Names::resolve(const ast::Expression& expression, Reader& reader) {
     const bool binds = expression.kind == Form::rangedCall && &operand == expression.operands.data();
     if (binds) {
       Definition* axis = find(reader.module, expression.variable.text);
-      if (axis != nullptr && (axis->kind() == Kind::age || axis->kind() == Kind::size)) reader.reads.push_back(axis);
-      reader.locals.push_back(expression.variable.text);
+      if (axis != nullptr && axis->isAxis()) reader.reads.push_back(axis);
+      reader.locals.insert(expression.variable.text);
     }
     resolve(operand, reader);
-    if (binds) reader.locals.pop_back();
+    if (binds) reader.locals.erase(reader.locals.find(expression.variable.text));
   }
 }
 
 void Names::resolve(const ast::Name& name, Reader& reader) {
-  if (std::ranges::count(reader.locals, name.text) > 0) return;
+  if (reader.locals.contains(name.text)) return;
   if (Definition* found = find(reader.module, name.text)) {
     found->used = true;
     reader.reads.push_back(found);
@@ -176,7 +175,7 @@ void Names::resolve(const ast::Name& name, Reader& reader) {
     return;
   }
   if (isBuiltin(name.text) || errors_.size() >= mostErrors) return;
-  std::vector<std::string> known = reader.locals;
+  std::vector<std::string> known(reader.locals.begin(), reader.locals.end());
   for (const Definition& definition : definitions_) known.push_back(definition.name);
   for (const auto& builtin : builtins()) known.push_back(builtin.first);
   known.insert(known.end(), {"integral", "births", "outflow"});

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -25,6 +26,7 @@ struct Definition {
   bool used = false;
 
   ast::Declaration::Kind kind() const { return declaration->kind; }
+  bool isAxis() const { return kind() == ast::Declaration::Kind::age || kind() == ast::Declaration::Kind::size; }
 };
 
 /// Whether a field of a table holds a keyword, such as `hold` or `columns`, and not a formula.
@@ -50,7 +52,7 @@ class Names {
   struct Reader {
     std::size_t module;
     std::vector<Definition*>& reads;
-    std::vector<std::string> locals;
+    std::multiset<std::string> locals;
   };
 
   void declare(std::size_t module, const ast::Declaration& declaration);

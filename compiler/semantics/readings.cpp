@@ -21,10 +21,20 @@ bool isReading(Expr e) { return e->op == Op::field || e->op == Op::integral; }
 
 }  // namespace
 
-Exprs variablesOf(Expr expression) {
-  Exprs nodes = ir::postorder({expression}, [](Expr e) { return !e.dependsOn(ir::on::cell); });
-  std::erase_if(nodes, [](Expr e) { return e->op != Op::element; });
-  return nodes;
+Exprs Readings::variablesOf(Expr expression) {
+  const auto settled = [&](Expr e) { return ir::isUniform(e) || variables_.contains(e); };
+  for (const Expr node : ir::postorder({expression}, settled)) {
+    if (settled(node)) continue;
+    Exprs found = node->op == Op::element ? Exprs{node} : Exprs();
+    for (const Expr operand : node->operands) {
+      if (ir::isUniform(operand)) continue;
+      for (const Expr variable : variables_.at(operand)) {
+        if (found.empty() || (found.size() == 1 && found[0] != variable)) found.push_back(variable);
+      }
+    }
+    variables_[node] = std::move(found);
+  }
+  return ir::isUniform(expression) ? Exprs() : variables_.at(expression);
 }
 
 std::optional<std::size_t> Readings::axisAt(Expr variable) const {
@@ -58,7 +68,9 @@ Expr Readings::integral(Expr integrand, Expr variable, std::optional<std::size_t
       lower = call(Op::maximum, lower, model_.axes[*axis].lo.value);
       upper = call(Op::minimum, upper, model_.axes[*axis].hi.value);
     }
-    return ir::makeQuadrature(integrand, variable, lower, upper);
+    const Expr quadrature = ir::makeQuadrature(integrand, variable, lower, upper);
+    checkNesting(graph.body(quadrature), span);
+    return quadrature;
   }
   if (!axis) {
     throw Failure({Code::unsupported, span, "this integral reads a population only at shifted positions",
@@ -81,6 +93,20 @@ Expr Readings::integral(Expr integrand, Expr variable, std::optional<std::size_t
     sum = sum + (guarded && !outside.is(1) ? select(call(Op::equal, part, 0.0), part, product) : product);
   }
   return sum;
+}
+
+/// Each level multiplies the work of a quadrature by some dozens.
+void Readings::checkNesting(Expr body, const Span& span) {
+  constexpr int deepest = 4;
+  int levels = 1;
+  for (const Expr inner : ir::collect({body}, [](Expr e) { return e->op == Op::quadrature; })) {
+    levels = std::max(levels, 1 + quadratureLevels_[model_.graph->body(inner)]);
+  }
+  quadratureLevels_[body] = levels;
+  if (levels <= deepest) return;
+  throw Failure({Code::tooComplex, span,
+                 fmt::format("integrals of known functions are nested more than {} deep", deepest),
+                 "write the inner ones in closed form, or read them from a table"});
 }
 
 Expr Readings::close(Expr integrand, std::size_t axis, Exprs limits, const ir::Substitution& captured,

@@ -7,9 +7,6 @@
 
 namespace popc::semantics {
 
-/// The axes and integration variables along which an expression varies.
-ir::Exprs variablesOf(ir::Expr expression);
-
 /// The ways in which formulas read the solution: densities at a position, and integrals. While a model is being
 /// lowered these are nodes with operands, so that `force(2)` is a plain substitution. resolve() then turns
 /// them into the model's terms.
@@ -27,6 +24,8 @@ class Readings {
   /// Replaces the readings by densities and the leaves of terms.
   ir::Expr resolve(ir::Expr expression);
 
+  /// The axes and integration variables along which an expression varies: the first two, if there are more.
+  ir::Exprs variablesOf(ir::Expr expression);
   std::optional<std::size_t> axisAt(ir::Expr variable) const;
 
  private:
@@ -38,6 +37,7 @@ class Readings {
   };
 
   ir::Expr captureLeaf(std::size_t index);
+  void checkNesting(ir::Expr body, const Span& span);
   ir::Expr close(ir::Expr integrand, std::size_t axis, ir::Exprs limits, const ir::Substitution& captured,
                  const Span& span);
   ir::Expr resolveIntegral(ir::Expr node, const ir::Exprs& operands);
@@ -49,6 +49,8 @@ class Readings {
   std::map<std::pair<std::uint32_t, std::size_t>, std::size_t> bodyIndex_;
   ir::Exprs captureLeaves_;
   ir::Substitution resolved_;
+  std::unordered_map<ir::Expr, ir::Exprs> variables_;
+  std::unordered_map<ir::Expr, int> quadratureLevels_;  ///< by body
   int depth_ = 0;
 };
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "compiler/diagnostics/text.h"
-#include "compiler/semantics/formulas.h"
+#include "compiler/semantics/fields.h"
 
 namespace popc::semantics {
 namespace {
@@ -21,22 +21,26 @@ using tables::Value;
 
 class TableDeclaration {
  public:
-  TableDeclaration(const Definition& definition, const Model& model, Expressions& expressions)
-      : declaration_(*definition.declaration), module_(definition.module), model_(model), expressions_(expressions) {}
+  TableDeclaration(Lowering& lowering, const ast::Declaration& declaration)
+      : lowering_(lowering), declaration_(declaration) {}
 
   DataTable lower(const std::vector<std::filesystem::path>& dataFolders) {
     query_.name = declaration_.name.text;
     query_.span = declaration_.name.span;
     checkNames();
     const ast::Expression& file = declaration_.values[0];
-    if (!expressions_.text(file, module_)) misuse(file.span, "a file's name stands in quotes", "write \"rates.csv\"");
+    if (!lowering_.expressions.text(file, lowering_.module))
+      misuse(file.span, "a file's name stands in quotes", "write \"rates.csv\"");
     query_.fileSpan = file.span;
-    settle(file, [](Query& query) -> Value& { return query.file; });
     for (const ast::Name& argument : declaration_.arguments) addKey(argument);
     checkLayout();
     addColumns();
     addChoices();
-    return {query_, inputs_, model_.parameters.size(), tables::Lookup(*model_.graph, query_), dataFolders};
+    const Model& model = lowering_.model;
+    DataTable table{query_,      inputs_,  model.parameters.size(), tables::Lookup(*model.graph, query_),
+                    dataFolders, file.text};
+    if (const auto parameter = lowering_.expressions.textParameter(file, lowering_.module)) table.fileName = *parameter;
+    return table;
   }
 
  private:
@@ -65,12 +69,10 @@ class TableDeclaration {
   void settle(const ast::Expression& written, const std::function<Value&(Query&)>& target) {
     if (written.kind == Form::text) {
       target(query_) = written.text;
-    } else if (const auto parameter = expressions_.textParameter(written, module_)) {
+    } else if (const auto parameter = lowering_.expressions.textParameter(written, lowering_.module)) {
       inputs_.push_back({*parameter, target});
     } else {
-      const ir::Expr value = expressions_.lower(written, module_);
-      checkDependence(model_, value, written.span, {"a field of a table", constantValue});
-      inputs_.push_back({value, target});
+      inputs_.push_back({lowering_.constant(written, "a field of a table").value, target});
     }
   }
 
@@ -89,7 +91,7 @@ class TableDeclaration {
     key.given.resize(isList ? field->value.operands.size() : 1);
     for (std::size_t i = 0; i < key.given.size(); ++i) {
       const ast::Expression& written = isList ? field->value.operands[i] : field->value;
-      if (isList && expressions_.text(written, module_)) {
+      if (isList && lowering_.expressions.text(written, lowering_.module)) {
         misuse(written.span, "a list of keys holds numbers", "give the start of each class, as in [0, 5, 18]");
       }
       settle(written, [index, i](Query& query) -> Value& { return query.keys[index].given[i]; });
@@ -151,19 +153,17 @@ class TableDeclaration {
     if (const auto per = choice("per", arguments)) query_.keys[*per].per = true;
   }
 
+  Lowering& lowering_;
   const ast::Declaration& declaration_;
-  std::size_t module_;
-  const Model& model_;
-  Expressions& expressions_;
   Query query_;
   std::vector<tables::Input> inputs_;
 };
 
 }  // namespace
 
-DataTable lowerTable(const Definition& definition, const Model& model, Expressions& expressions,
+DataTable lowerTable(Lowering& lowering, const ast::Declaration& declaration,
                      const std::vector<std::filesystem::path>& dataFolders) {
-  return TableDeclaration(definition, model, expressions).lower(dataFolders);
+  return TableDeclaration(lowering, declaration).lower(dataFolders);
 }
 
 }  // namespace popc::semantics

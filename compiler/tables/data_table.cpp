@@ -6,11 +6,9 @@
 namespace popc {
 
 std::filesystem::path DataTable::file(const std::vector<std::string>& texts) const {
-  tables::Query settled = query;
-  for (const auto& [source, target] : inputs) {
-    if (const auto* parameter = std::get_if<std::size_t>(&source)) target(settled) = texts[*parameter];
-  }
-  return tables::locateFile(std::get<std::string>(settled.file), query.fileSpan, folders);
+  const auto* parameter = std::get_if<std::size_t>(&fileName);
+  return tables::locateFile(parameter != nullptr ? texts[*parameter] : std::get<std::string>(fileName), query.fileSpan,
+                            folders);
 }
 
 std::shared_ptr<const tables::Lookup::Contents> DataTable::bind(ir::Frame& frame,

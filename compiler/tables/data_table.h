@@ -22,7 +22,8 @@ struct DataTable {
   std::vector<tables::Input> inputs;
   std::size_t parametersBefore = 0;  ///< it may read these, and the later ones may read it
   tables::Lookup lookup;
-  std::vector<std::filesystem::path> folders;  ///< where to look for a file that is not beside the declaration
+  std::vector<std::filesystem::path> folders;       ///< where to look for a file that is not beside the declaration
+  std::variant<std::string, std::size_t> fileName;  ///< as written, or a text parameter by its index
 
   /// `texts` holds the values of the text parameters, by index.
   std::filesystem::path file(const std::vector<std::string>& texts) const;

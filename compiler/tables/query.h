@@ -24,7 +24,6 @@ struct KeySource {
 struct Query {
   std::string name;
   Span span;
-  Value file;
   Span fileSpan;
   std::vector<KeySource> keys;
   std::optional<ColumnChoice> value;
