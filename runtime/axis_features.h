@@ -39,6 +39,9 @@ ir::Exprs cohortRates(const Model& model, std::size_t axis);
 /// The limits of integrals and positions of point values on an axis that are numbers.
 ir::Exprs markedPositions(const Model& model, std::size_t axis);
 
+/// Stands for an infinite mortality: as deadly, but its product with zero is zero.
+inline constexpr double infiniteMortality = 1e30;
+
 /// Whether a population's mortality is infinite at `x`, whatever the solution.
 bool isDeadlyAt(const Problem& problem, std::size_t population, double x);
 

@@ -154,9 +154,13 @@ void throwIfFaulty(const Model& model, const ir::Frame& frame, const std::vector
   for (const Formula* rate : model.rates()) check(*rate);
 }
 
+void throwNotFinite(const Model& model, const Formula& formula, const ir::Frame& frame, std::size_t cells) {
+  throw Failure(findFault(model, formula, frame, cells).value_or(overflow(model, frame[model.time])));
+}
+
 double requireFinite(double value, const Model& model, const Formula& formula, const ir::Frame& frame) {
-  if (std::isfinite(value)) return value;
-  throw Failure(findFault(model, formula, frame).value_or(overflow(model, frame[model.time])));
+  if (!std::isfinite(value)) throwNotFinite(model, formula, frame);
+  return value;
 }
 
 Diagnostic overflow(const Model& model, double time) {

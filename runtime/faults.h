@@ -16,6 +16,10 @@ std::optional<Diagnostic> findFault(const Model& model, const Formula& formula, 
 /// finds.
 void throwIfFaulty(const Model& model, const ir::Frame& frame, const std::vector<std::size_t>& cells);
 
+/// For a formula that is not finite in one of the first `cells` cells: throws its fault, or else an overflow.
+[[noreturn]] void throwNotFinite(const Model& model, const Formula& formula, const ir::Frame& frame,
+                                 std::size_t cells = 1);
+
 /// Returns `value`, the formula's in the frame's first cell, or throws the reason why it is not finite.
 double requireFinite(double value, const Model& model, const Formula& formula, const ir::Frame& frame);
 

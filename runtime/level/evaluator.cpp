@@ -6,15 +6,10 @@
 #include <cmath>
 
 #include "compiler/ir/traverse.h"
+#include "runtime/axis_features.h"
 #include "runtime/faults.h"
 
 namespace popc {
-namespace {
-
-/// Stands for an infinite mortality: as deadly, but its product with zero is zero.
-constexpr double deadliest = 1e30;
-
-}  // namespace
 
 std::vector<Flow> findFlows(const Model& model) {
   std::vector<Flow> flows;
@@ -97,7 +92,7 @@ void Evaluator::addRates() {
     const Population& population = model_.populations[p];
     const auto flow =
         std::ranges::find_if(flows_, [&](const Flow& f) { return std::ranges::count(f.populations, p) > 0; });
-    const ir::Expr loss = call(ir::Op::minimum, population.mortality.value, deadliest) + model_.transfersOut(p);
+    const ir::Expr loss = call(ir::Op::minimum, population.mortality.value, infiniteMortality) + model_.transfersOut(p);
     rates_.push_back({static_cast<std::size_t>(flow - flows_.begin()), request(drafts, population.axis, flow->growth),
                       request(drafts, population.axis, loss), request(drafts, population.axis, population.source.value),
                       model_.graph->newScalar(population.name + ".births", ir::on::totals)});
@@ -145,6 +140,14 @@ void Evaluator::placeNodes(Level& level, std::size_t axis) const {
   }
 }
 
+void Evaluator::setBorders(Level& level, std::size_t axis, const std::vector<double>& borders) const {
+  reshape(level, axis, borders.size() - 1);
+  Level::Axis& along = level.axes[axis];
+  along.borders = borders;
+  for (std::size_t e = 0; e < along.elements(); ++e) along.widths[e] = borders[e + 1] - borders[e];
+  placeNodes(level, axis);
+}
+
 void Evaluator::run(const Pass& pass, Level& level) {
   for (const auto& [axis, kernel] : pass.kernels) program_.run(kernel, level.frame, 0, level.nodes(axis));
   for (const std::size_t term : pass.terms) terms_[term].compute(level, program_);
@@ -178,8 +181,7 @@ std::optional<double> Evaluator::exactError(Level& level, const std::vector<doub
                         std::abs(level.values(population.density)[node] - level.values(exactValues_[p])[node]), 0);
     }
     if (!std::isfinite(error)) {
-      throw Failure(findFault(model_, population.exact, level.frame, level.nodes(population.axis))
-                        .value_or(overflow(model_, level.frame[model_.time])));
+      throwNotFinite(model_, population.exact, level.frame, level.nodes(population.axis));
     }
     largest = std::max(largest.value_or(0), error);
   }

@@ -41,6 +41,9 @@ class Evaluator {
   /// Puts the nodes where the borders and widths say.
   void placeNodes(Level& level, std::size_t axis) const;
 
+  /// Both of those, for elements between these borders.
+  void setBorders(Level& level, std::size_t axis, const std::vector<double>& borders) const;
+
   /// Needs the time, the states, the nodes and the densities.
   void computeTerms(Level& level);
   /// Needs the terms too.

@@ -134,7 +134,7 @@ void setInitialDensities(const Model& model, ir::Frame& frame, std::size_t nodes
     interpret({.stores = {{population.density, population.initial.value}}}, frame, 0, nodes);
     const double* values = frame.data(population.density);
     if (std::all_of(values, values + nodes, [](double v) { return std::isfinite(v); })) continue;
-    throw Failure(findFault(model, population.initial, frame, nodes).value_or(overflow(model, frame[model.time])));
+    throwNotFinite(model, population.initial, frame, nodes);
   }
 }
 

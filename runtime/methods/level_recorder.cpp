@@ -2,15 +2,6 @@
 
 namespace popc {
 
-ir::Exprs solutionScalars(const Model& model) {
-  ir::Exprs scalars;
-  for (const Term& term : model.terms) {
-    if (!term.target) scalars.push_back(term.leaf);
-  }
-  for (const State& state : model.states) scalars.push_back(state.leaf);
-  return scalars;
-}
-
 LevelRecorder::LevelRecorder(const Problem& problem, Result& result, int order)
     : rows_(problem, result), history_(rows_.inputs(), order + 1), inputs_(rows_.inputs().size()) {}
 

@@ -5,9 +5,6 @@
 
 namespace popc {
 
-/// The terms that are numbers, and the states.
-ir::Exprs solutionScalars(const Model& model);
-
 /// Turns the time levels of a fixed-step method into rows, by interpolation one order above the method's.
 class LevelRecorder {
  public:

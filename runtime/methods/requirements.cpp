@@ -7,6 +7,7 @@
 #include "compiler/ir/traverse.h"
 #include "runtime/axis_features.h"
 #include "runtime/methods/axis_extent.h"
+#include "runtime/methods/model_lists.h"
 
 namespace popc {
 namespace {
@@ -65,9 +66,7 @@ Found findSurvivalJump(const Problem& problem) {
 }
 
 Found findNonlinearBirths(const Model& model) {
-  ir::Exprs densities;
-  densities.reserve(model.populations.size());
-  for (const Population& population : model.populations) densities.push_back(population.density);
+  const ir::Exprs densities = densitiesOf(model);
   for (const Population& population : model.populations) {
     const Expr law = population.births.value;
     const auto isTotal = [](Expr e) { return isLeaf(e->op) && e.dependsOn(ir::on::totals); };

@@ -73,11 +73,7 @@ Density profileOf(const Problem& problem, const Result& result, std::size_t axis
   Evaluator evaluator(model, jit::Execution::interpreted);
   Level level = evaluator.makeLevel(problem, GaussBasis::of(2));
   for (std::size_t a = 0; a < model.axes.size(); ++a) {
-    const auto borders = bordersOn(problem, result, a);
-    evaluator.reshape(level, a, borders.size() - 1);
-    level.axes[a].borders = borders;
-    for (std::size_t e = 0; e + 1 < borders.size(); ++e) level.axes[a].widths[e] = borders[e + 1] - borders[e];
-    evaluator.placeNodes(level, a);
+    evaluator.setBorders(level, a, bordersOn(problem, result, a));
   }
   for (const Population& population : model.populations) {
     const Density* density = lastDensity(result, population.name);

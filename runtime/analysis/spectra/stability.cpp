@@ -36,7 +36,7 @@ bool comesFromCut(const Snapshot& fine, const Pencil& pencil, const Eigenpair& p
     const AxisMesh& mesh = fine.mesh[axis];
     if (!mesh.cut) continue;
     double share = 0;
-    for (std::size_t e = mesh.locate(std::lerp(mesh.lo(), mesh.hi(), 0.51)); e < mesh.elements.size(); ++e) {
+    for (std::size_t e = mesh.upperHalf(); e < mesh.elements.size(); ++e) {
       share += std::abs(shares[fine.layout->firstElement(axis) + e]);
     }
     if (share > 0.01) return true;

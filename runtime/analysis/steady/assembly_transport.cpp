@@ -3,12 +3,10 @@
 #include <limits>
 
 #include "runtime/analysis/steady/assembly.h"
+#include "runtime/axis_features.h"
 
 namespace popc::steady {
 namespace {
-
-/// Stands in for infinite mortality.
-constexpr double deadly = 1e30;
 
 enum Rate : std::uint8_t { growth, mortality, source, ratesPerPopulation };
 
@@ -53,8 +51,8 @@ void Assembly::addGains(std::size_t axis, std::size_t e, std::size_t node, std::
     const std::size_t p = along.populations[s];
     const Population& population = model_.populations[p];
     const std::size_t first = s * ratesPerPopulation;
-    Dual loss =
-        along.rates[first + mortality] > deadly ? Dual{deadly, {}} : rate(first + mortality, population.mortality);
+    Dual loss = along.rates[first + mortality] > infiniteMortality ? Dual{infiniteMortality, {}}
+                                                                   : rate(first + mortality, population.mortality);
     if (!variation_.culling.empty()) loss.value += variation_.culling[p];
     losses[s] = loss.value;
     const bool fromOutside = !closed.empty() && std::ranges::any_of(along.populations, [&](std::size_t other) {
@@ -111,7 +109,7 @@ void Assembly::addInterior(std::size_t axis, std::size_t e, std::vector<Vector>&
         passage.hazards.back() = std::max(passage.hazards.back(), hazard);
       }
       const double leaving =
-          (losses[s] < deadly ? std::abs(losses[s]) : 0) + std::abs(speed.value) / (mesh.hi() - mesh.lo());
+          (losses[s] < infiniteMortality ? std::abs(losses[s]) : 0) + std::abs(speed.value) / (mesh.hi() - mesh.lo());
       pencil_.turnover[p] += basis_.weights[j] * width.value * std::abs(density.value) * leaving;
     }
   }

@@ -39,6 +39,8 @@ struct AxisMesh {
   /// The element that holds `x`; at a border, the one before it.
   std::size_t locate(double x) const;
 
+  /// The first element of the upper half, where a cut of an infinite axis shows.
+  std::size_t upperHalf() const { return locate(std::lerp(lo(), hi(), 0.51)); }
   /// The borders that are no anchors.
   std::vector<double> cuts() const;
   /// Makes the elements afresh, with borders at the anchors and at those of `cuts` that keep clear of them.

@@ -76,7 +76,7 @@ bool Refiner::watchTail(const Snapshot& fine, const Vector& shares) {
     if (!mesh.cut) continue;
     // Refinement must not thin out the evidence, so the whole of the upper half counts.
     double share = 0;
-    for (std::size_t e = mesh.locate(std::lerp(mesh.lo(), mesh.hi(), 0.51)); e < mesh.elements.size(); ++e) {
+    for (std::size_t e = mesh.upperHalf(); e < mesh.elements.size(); ++e) {
       share += sums[fine.layout->firstElement(axis) + e];
     }
     share = std::abs(share);

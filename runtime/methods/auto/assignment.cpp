@@ -9,6 +9,7 @@
 #include "runtime/methods/auto/refinement.h"
 #include "runtime/methods/auto/scales.h"
 #include "runtime/methods/auto/tracking.h"
+#include "runtime/methods/model_lists.h"
 
 namespace popc::adaptive {
 namespace {
@@ -50,8 +51,7 @@ void sample(const Solution& solution, const Level& level, Target& target) {
     const bool hasRoom = solution.meshes[axis].width(node / nodes) > 0;
     target.values[node] = hasRoom ? target.interpreter[0] : 0;
     if (std::isfinite(target.values[node])) continue;
-    throw Failure(findFault(solution.model, *target.formula, level.frame, level.nodes(axis))
-                      .value_or(overflow(solution.model, solution.time)));
+    throwNotFinite(solution.model, *target.formula, level.frame, level.nodes(axis));
   }
 }
 
@@ -137,13 +137,7 @@ void assignInitialValues(Solution& solution, Level& scratch) {
   for (std::size_t axis = 0; axis < solution.meshes.size(); ++axis) {
     if (solution.isInfinite(axis)) solution.extend(axis, solution.structure.features[axis].beyondBreaks());
   }
-  std::vector<Event::Change> changes;
-  changes.reserve(solution.model.populations.size() + solution.model.states.size());
-  for (const Population& population : solution.model.populations) {
-    changes.push_back({population.density, population.initial});
-  }
-  for (const State& state : solution.model.states) changes.push_back({state.leaf, state.initial});
-  assign(solution, changes, scratch);
+  assign(solution, initialChanges(solution.model), scratch);
 }
 
 Level initialLevel(const Problem& problem, Evaluator& evaluator) {

@@ -131,7 +131,7 @@ Method autoMethod() {
   return {.name = "auto",
           .order = 4,
           .fixedGrid = false,
-          .takes = "every model",
+          .takes = everyModel,
           .source = "popc",
           .obstacle = [](const Problem&) { return std::nullopt; },
           .makeSolver = [](const Model& model) { return std::make_unique<adaptive::Auto>(model); }};

@@ -6,6 +6,7 @@
 #include "compiler/ir/scan.h"
 #include "compiler/ir/traverse.h"
 #include "runtime/faults.h"
+#include "runtime/methods/model_lists.h"
 
 namespace popc::cohorts {
 namespace {
@@ -68,11 +69,7 @@ Crowd Census::initialCrowd() const {
       if (length > sliver * width) cohorts.insert(cohorts.cells(), borders[b], borders[b + 1], length, 0);
     }
   }
-  std::vector<Event::Change> changes;
-  changes.reserve(model_.populations.size() + model_.states.size());
-  for (const Population& population : model_.populations) changes.push_back({population.density, population.initial});
-  for (const State& state : model_.states) changes.push_back({state.leaf, state.initial});
-  assign(crowd, changes, evaluator_.makeLevel(problem_, basis()));
+  assign(crowd, initialChanges(model_), evaluator_.makeLevel(problem_, basis()));
   return crowd;
 }
 
@@ -128,10 +125,7 @@ void Census::meshAxis(const Crowd& crowd, std::size_t axis, Level& level) {
   const auto repeats = std::ranges::unique(borders_, [&](double a, double b) { return b - a <= narrowest; });
   borders_.erase(repeats.begin(), repeats.end());
 
-  evaluator_.reshape(level, axis, borders_.size() - 1);
-  level.axes[axis].borders = borders_;
-  for (std::size_t e = 0; e + 1 < borders_.size(); ++e) level.axes[axis].widths[e] = borders_[e + 1] - borders_[e];
-  evaluator_.placeNodes(level, axis);
+  evaluator_.setBorders(level, axis, borders_);
 }
 
 void Census::deposit(const Cohorts& cohorts, const Flow& flow, Level& level) const {

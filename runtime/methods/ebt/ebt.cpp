@@ -12,6 +12,7 @@
 #include "runtime/methods/ebt/train.h"
 #include "runtime/methods/families.h"
 #include "runtime/methods/fixed_grid.h"
+#include "runtime/methods/model_lists.h"
 #include "runtime/methods/nodes/stretches.h"
 #include "runtime/methods/requirements.h"
 
@@ -250,9 +251,7 @@ std::optional<Obstacle> obstacle(const Problem& problem) {
   if (auto found = findObstacle(problem, {sources, transfers, ratesReadDensities, varyingTerms, survivalJumps}))
     return found;
   const Model& model = *problem.model;
-  ir::Exprs densities;
-  densities.reserve(model.populations.size());
-  for (const Population& population : model.populations) densities.push_back(population.density);
+  const ir::Exprs densities = densitiesOf(model);
   for (const Term& term : model.terms) {
     if (term.isIntegral() && !isLinearIn(term.integrand, densities)) {
       return Obstacle{"it has an integral that is not a sum over individuals", term.span};

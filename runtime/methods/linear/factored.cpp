@@ -11,6 +11,7 @@
 #include "runtime/faults.h"
 #include "runtime/methods/axis_extent.h"
 #include "runtime/methods/linear/linear.h"
+#include "runtime/methods/model_lists.h"
 
 namespace popc::linear {
 namespace {
@@ -18,13 +19,6 @@ namespace {
 /// Logarithms of totals. Beyond the first a series may overflow, and beyond the second the density does.
 constexpr double vast = 115;
 constexpr double outOfRange = 690;
-
-ir::Interpreter seriesOf(const Model& model) {
-  ir::Exprs values;
-  values.reserve(model.series.size());
-  for (const Series& series : model.series) values.push_back(series.value.value);
-  return ir::Interpreter(values);
-}
 
 }  // namespace
 
@@ -61,7 +55,7 @@ FactoredRun::FactoredRun(const Problem& problem, FactoredKernels& kernels, Resul
       density_(ages_.size()),
       rows_(problem, result),
       signs_(model_, result),
-      series_(seriesOf(model_)),
+      series_(formulasOf(model_.series, &Series::value)),
       inputs_(rows_.inputs().size()) {
   frame_[kernels.quadrature.spacing] = step_;
   frame_.bind(model_.axes[0].position, ages_.data());

@@ -167,10 +167,7 @@ void RenewalEquation::report(const Births& births, Result& result) {
   while (rows.nextTime() <= reached) {
     const double time = rows.nextTime() - problem_.start;
     cutAxis(time, range_.lo);
-    kernels_.evaluator.reshape(level, 0, cuts_.size() - 1);
-    level.axes[0].borders = cuts_;
-    for (std::size_t e = 0; e + 1 < cuts_.size(); ++e) level.axes[0].widths[e] = cuts_[e + 1] - cuts_[e];
-    kernels_.evaluator.placeNodes(level, 0);
+    kernels_.evaluator.setBorders(level, 0, cuts_);
     fill(time, level.values(model_.axes[0].position), level.values(population.density), level.nodes(0), &births);
     level.frame[model_.time] = rows.nextTime();
     kernels_.evaluator.computeTerms(level);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "runtime/faults.h"
+#include "runtime/methods/model_lists.h"
 #include "runtime/numerics/polyline.h"
 
 namespace popc::nodes {

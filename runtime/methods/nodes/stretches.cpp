@@ -6,6 +6,7 @@
 #include "compiler/passes/differentiate.h"
 #include "runtime/faults.h"
 #include "runtime/methods/extrapolation_check.h"
+#include "runtime/methods/model_lists.h"
 #include "runtime/schedule.h"
 
 namespace popc::nodes {

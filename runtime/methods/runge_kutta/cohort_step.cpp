@@ -5,6 +5,7 @@
 
 #include "runtime/faults.h"
 #include "runtime/methods/fixed_grid.h"
+#include "runtime/methods/model_lists.h"
 #include "runtime/methods/runge_kutta/step_formula.h"
 
 namespace popc::rk {
@@ -20,13 +21,6 @@ void reshape(std::vector<std::vector<double>>& columns, std::size_t count, std::
   }
 }
 
-template <class Items, class Pick>
-ir::Exprs valuesOf(const Items& items, Pick formula) {
-  ir::Exprs values;
-  for (const auto& item : items) values.push_back((item.*formula).value);
-  return values;
-}
-
 }  // namespace
 
 CohortStep::CohortStep(const Problem& problem, const Tableau& tableau, const std::vector<Flow>& flows,
@@ -38,8 +32,8 @@ CohortStep::CohortStep(const Problem& problem, const Tableau& tableau, const std
       layout_(layout),
       kernels_(kernels),
       frame_(problem.newFrame()),
-      stateRates_(valuesOf(model_.states, &State::rate)),
-      births_(valuesOf(model_.populations, &Population::births)),
+      stateRates_(formulasOf(model_.states, &State::rate)),
+      births_(formulasOf(model_.populations, &Population::births)),
       ceilings_(flows.size()),
       stageStates_(tableau.stages(), std::vector<double>(model_.states.size())),
       stateSlopes_(stageStates_),

@@ -8,6 +8,7 @@
 #include "runtime/methods/extrapolation_check.h"
 #include "runtime/methods/fixed_grid.h"
 #include "runtime/methods/level_recorder.h"
+#include "runtime/methods/model_lists.h"
 #include "runtime/methods/runge_kutta/cohort_step.h"
 #include "runtime/methods/sign_watch.h"
 #include "runtime/schedule.h"

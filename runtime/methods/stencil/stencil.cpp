@@ -5,6 +5,8 @@
 
 #include "compiler/ir/traverse.h"
 #include "compiler/passes/differentiate.h"
+#include "runtime/axis_features.h"
+#include "runtime/methods/model_lists.h"
 
 namespace popc::stencil {
 namespace {
@@ -12,9 +14,6 @@ namespace {
 using ir::Expr;
 using ir::Exprs;
 using ir::Op;
-
-/// Stands for an infinite mortality: as deadly, but its product with zero is zero.
-constexpr double deadliest = 1e30;
 
 Expr halfway(Expr a, Expr b) { return a == b ? a : 0.5 * (a + b); }
 
@@ -61,7 +60,7 @@ Stencil::Stencil(const Model& of, Symbols& symbols, double lossLimit)
       h(symbols.quadrature.spacing),
       k(symbols.step),
       symbols_(symbols),
-      mostMortality_(std::isinf(lossLimit) ? model.graph->constant(deadliest) : lossLimit / k) {}
+      mostMortality_(std::isinf(lossLimit) ? model.graph->constant(infiniteMortality) : lossLimit / k) {}
 
 Point Stencil::at(int node, int level) {
   nodes::Neighbours& near = symbols_.neighbours;
@@ -81,7 +80,7 @@ Values Stencil::midpointTotals(const Point& point) {
   }
   Exprs rates;
   for (const auto field : {&Population::growth, &Population::mortality, &Population::source}) {
-    std::ranges::copy(fieldOfEach(field), std::back_inserter(rates));
+    std::ranges::copy(formulasOf(model.populations, field), std::back_inserter(rates));
   }
   for (const Transfer& transfer : model.transfers) rates.push_back(transfer.rate.value);
   const nodes::Quadrature midpoint{h, model.axes[0].position - 0.5 * h};
@@ -90,13 +89,6 @@ Values Stencil::midpointTotals(const Point& point) {
     sums_.push_back({midpointTotals_[term], substitute(midpoint.summand(model, model.terms[term]), leaves)});
   }
   return midpointTotals_;
-}
-
-Exprs Stencil::fieldOfEach(Formula Population::* field) const {
-  Exprs formulas;
-  formulas.reserve(model.populations.size());
-  for (const Population& population : model.populations) formulas.push_back((population.*field).value);
-  return formulas;
 }
 
 Values Stencil::evaluate(const Exprs& formulas, const Point& point) const {
@@ -120,11 +112,11 @@ Values Stencil::transfersOut(const Point& point) {
 }
 
 Values Stencil::loss(const Point& point) {
-  return deaths(fieldOfEach(&Population::mortality), point) + transfersOut(point);
+  return deaths(formulasOf(model.populations, &Population::mortality), point) + transfersOut(point);
 }
 
 Values Stencil::gain(const Point& point, const Values& donors) {
-  Values all = evaluate(fieldOfEach(&Population::source), point);
+  Values all = evaluate(formulasOf(model.populations, &Population::source), point);
   for (const auto& [from, to, rate] : model.transfers) {
     all.each[to] = all[to] + evaluate({rate.value}, point)[0] * donors[from];
   }
@@ -133,13 +125,13 @@ Values Stencil::gain(const Point& point, const Values& donors) {
 }
 
 Values Stencil::growth(const Point& point) {
-  Values speeds = evaluate(fieldOfEach(&Population::growth), point);
+  Values speeds = evaluate(formulasOf(model.populations, &Population::growth), point);
   for (const Expr speed : speeds.each) raise(extremes_.speed, call(Op::abs, speed));
   return speeds;
 }
 
 Values Stencil::decline(const Point& point) {
-  Exprs slopes = fieldOfEach(&Population::growth);
+  Exprs slopes = formulasOf(model.populations, &Population::growth);
   for (Expr& slope : slopes) slope = passes::differentiate(slope, model.axes[0].position);
   const Values spreading = evaluate(slopes, point);
   for (const Expr slope : spreading.each) {

@@ -80,7 +80,6 @@ class Stencil {
 
  private:
   Values evaluate(const ir::Exprs& formulas, const Point& point) const;
-  ir::Exprs fieldOfEach(Formula Population::* field) const;
 
   Symbols& symbols_;
   ir::Expr mostMortality_;

@@ -183,7 +183,7 @@ class Run : public nodes::OneStepRun {
       if (p == model_.populations.size()) continue;
       changed.push_back(p);
       if (std::isfinite(std::accumulate(saved(p), saved(p) + expose(p), 0.0))) continue;
-      throw Failure(popc::findFault(model_, value, frame_, expose(p)).value_or(overflow(model_, frame_[model_.time])));
+      throwNotFinite(model_, value, frame_, expose(p));
     }
     for (const std::size_t p : changed) std::copy_n(saved(p), expose(p), density(p));
   }
