@@ -17,8 +17,6 @@ class Schedule {
 
   /// The first stop after `time`. The events up to `time` must have been taken.
   double nextStop(double time) const;
-  /// The same, but passing over the breaks of rates.
-  double nextEvent() const;
 
   /// The events that are due, in the order of their declarations. Each occurrence is given once.
   std::vector<const Event*> takeDue(double time);
@@ -35,6 +33,9 @@ class Schedule {
 
     double next() const;
   };
+
+  /// Or the end of the run, if that comes first.
+  double nextEvent() const;
 
   const Problem& problem_;
   std::vector<Timer> timers_;

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <span>
-#include <vector>
+#include <string_view>
 
 #include "runtime/problem.h"
 #include "runtime/results/result.h"
@@ -37,12 +36,5 @@ Diagnostic noConvergence(const Model& model, std::string_view what, double time)
 
 /// For a rate that an explicit step cannot follow.
 Diagnostic stepTooLarge(const Formula& rate, double size, double time, double step);
-
-/// The weights of `cells + 1` equally spaced nodes. With an odd number of cells, Simpson's rule ends with the
-/// three-eighths rule, and the midpoint rule, whose panels are two cells, with a rectangle.
-std::vector<double> quadratureWeights(QuadratureRule rule, std::size_t cells, double width);
-
-/// For nodes at any positions, in order.
-void trapezoidWeights(std::span<const double> positions, double* weights);
 
 }  // namespace popc

@@ -25,10 +25,10 @@ class LifeHistory {
 
   /// Weighs the errors of `rough`, and marks the answers that are infinite. This is the fine order.
   void weigh(System& system, Refiner& refiner, const LifeHistory& rough);
-  /// The largest relative difference of the answers.
-  double differenceFrom(const LifeHistory& rough) const;
 
  private:
+  /// The largest relative difference of the answers.
+  double differenceFrom(const LifeHistory& rough) const;
   void followNewborn(const Equations& equations, const Members& invaders);
 };
 

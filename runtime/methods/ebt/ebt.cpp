@@ -12,6 +12,7 @@
 #include "runtime/methods/ebt/train.h"
 #include "runtime/methods/families.h"
 #include "runtime/methods/fixed_grid.h"
+#include "runtime/methods/initial_data.h"
 #include "runtime/methods/model_lists.h"
 #include "runtime/methods/nodes/stretches.h"
 #include "runtime/methods/requirements.h"

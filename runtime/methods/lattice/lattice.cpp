@@ -4,8 +4,8 @@
 
 #include "compiler/ir/scan.h"
 #include "runtime/axis_features.h"
-#include "runtime/methods/axis_extent.h"
-#include "runtime/methods/fixed_grid.h"
+#include "runtime/methods/initial_data.h"
+#include "runtime/methods/nodes/weights.h"
 #include "runtime/methods/requirements.h"
 
 namespace popc::lattice {

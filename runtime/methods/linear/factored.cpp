@@ -10,6 +10,7 @@
 #include "runtime/axis_features.h"
 #include "runtime/faults.h"
 #include "runtime/methods/axis_extent.h"
+#include "runtime/methods/initial_data.h"
 #include "runtime/methods/linear/linear.h"
 #include "runtime/methods/model_lists.h"
 

@@ -11,6 +11,7 @@
 #include "runtime/methods/linear/factored.h"
 #include "runtime/methods/linear/hazard.h"
 #include "runtime/methods/linear/linear.h"
+#include "runtime/methods/nodes/weights.h"
 
 namespace popc {
 namespace linear {

@@ -9,6 +9,7 @@
 #include "runtime/methods/fixed_grid.h"
 #include "runtime/methods/linear/linear.h"
 #include "runtime/methods/linear/renewal_equation.h"
+#include "runtime/methods/nodes/weights.h"
 #include "runtime/numerics/dense_lu.h"
 #include "runtime/numerics/lagrange.h"
 

@@ -7,6 +7,7 @@
 #include "runtime/faults.h"
 #include "runtime/methods/extrapolation_check.h"
 #include "runtime/methods/fixed_grid.h"
+#include "runtime/methods/initial_data.h"
 #include "runtime/methods/model_lists.h"
 #include "runtime/methods/nodes/observer.h"
 #include "runtime/methods/stencil/birth_laws.h"
