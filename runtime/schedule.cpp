@@ -18,6 +18,7 @@ double Schedule::Timer::next() const {
 
 Schedule::Schedule(const Problem& problem) : problem_(problem) {
   constexpr double mostOccurrences = 1e7;
+  constexpr double mostCounted = 1e15;
   for (const Event& event : problem.model->events) {
     const double period = event.period ? problem.value(event.period) : 0;
     if (event.period && !(period * mostOccurrences > problem.until - problem.start)) {
@@ -33,6 +34,15 @@ Schedule::Schedule(const Problem& problem) : problem_(problem) {
     }
     const double overdue = problem.start - slack(problem.start) - timer.first;
     if (overdue > 0) timer.taken = timer.period > 0 ? std::ceil(overdue / timer.period) : 1;
+    // Occurrences that doubles cannot tell apart, or count, would keep the run from moving on.
+    const bool blurred = timer.period > 0 && timer.first <= problem.until &&
+                         timer.period <= std::max(slack(problem.start), slack(problem.until));
+    if (blurred || timer.taken > mostCounted) {
+      throw Failure({Code::badValue, event.period.span,
+                     fmt::format("an event cannot repeat every {} from t = {}: its times are lost in rounding", period,
+                                 timer.first),
+                     "count time from nearer to the run, or give a longer period"});
+    }
     timers_.push_back(timer);
   }
   const Model& model = *problem.model;

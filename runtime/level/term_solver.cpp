@@ -145,7 +145,7 @@ double TermSolver::integrate(Level& level, jit::Program& program, double from, d
   // Running sums make limits that vary cost the same as fixed ones. An integrand that is NaN beyond them spoils those.
   const double quick = running_[first] - running_[last];
   if (term_.target && std::isfinite(quick)) return sum + quick;
-  return std::accumulate(&parts_[0] + first, &parts_[0] + last, sum);
+  return std::accumulate(parts_.data() + first, parts_.data() + last, sum);
 }
 
 double TermSolver::integratePart(Level& level, std::size_t element, double from, double to) {

@@ -1,7 +1,10 @@
 #include "runtime/methods/axis_extent.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "runtime/axis_features.h"
 #include "runtime/extent.h"
@@ -79,6 +82,17 @@ std::vector<double> AxisExtent::borders(std::size_t cells) const {
   for (std::size_t j = 0; j < cells; ++j) all[j] = lo + (bulk - lo) * static_cast<double>(j) / count;
   while (all.back() < top) all.push_back(all.back() + (all.back() - lo) / count);
   return all;
+}
+
+double AxisExtent::cellsToTop(double cells) const {
+  const double width = (bulk - lo) / cells;
+  if (!(width > std::numeric_limits<double>::epsilon() * std::max(std::abs(lo), std::abs(bulk)))) {
+    throw Failure({Code::badOption,
+                   {},
+                   fmt::format("cells of width {:.3g} are lost in rounding at {:g}", width, bulk),
+                   "give fewer --cells, or start the axis nearer to 0"});
+  }
+  return top > bulk ? cells * (1 + std::log((top - lo) / (bulk - lo))) : cells;
 }
 
 std::vector<double> breaksAlong(const Problem& problem, std::size_t axis, ir::Expr expression) {

@@ -11,6 +11,8 @@ struct AxisExtent {
 
   /// The borders of `cells` equal cells up to `bulk`, and of cells beyond that widen in proportion up to `top`.
   std::vector<double> borders(std::size_t cells) const;
+  /// About how many cells those borders make. Throws Failure if doubles could not tell them apart.
+  double cellsToTop(double cells) const;
 
   double lo = 0;
   double bulk = 0;  ///< holds all but 0.1% of them. --cells divides this part

@@ -30,7 +30,7 @@ GridUsed chooseAgeGrid(const Problem& problem, double length) {
     cells = std::max(2.0, std::ceil(length / *problem.dt * (1 - 1e-9)));
   } else {
     const double forSteps = stepsByDefault * length / (problem.until - problem.start);
-    cells = fewestByDefault * std::ceil(std::min(forSteps, mostByDefault) / fewestByDefault) *
+    cells = fewestByDefault * std::max(1.0, std::ceil(std::min(forSteps, mostByDefault) / fewestByDefault)) *
             static_cast<double>(problem.refinement);
   }
   checkGridSize(problem, cells, length / cells);
@@ -46,8 +46,7 @@ GridUsed chooseFreeGrid(const Problem& problem, double crossing) {
   return {static_cast<std::size_t>(cells), dt};
 }
 
-void checkGridSize(const Problem& problem, double cells, double dt) {
-  constexpr double mostValues = 2e7;
+void checkGridSize(const Problem& problem, double cells, double dt, double mostValues) {
   constexpr double mostSteps = 2e9;
   const double values = cells * static_cast<double>(std::max<std::size_t>(problem.model->populations.size(), 1));
   const double steps = (problem.until - problem.start) / dt;

@@ -77,6 +77,8 @@ GridUsed Trial::chooseGrid(double courant, std::size_t fewestCells) {
   if (problem_.dt && !problem_.cells && longestStep_ < infinity) crossing = longestStep_ * grid_.cells;
   grid_ = chooseFreeGrid(problem_, crossing);
   grid_.cells = std::max(grid_.cells, fewestCells);
+  for (const AxisExtent& axis : axes_)
+    checkGridSize(problem_, axis.cellsToTop(static_cast<double>(grid_.cells)), grid_.dt);
   const double step = problem_.dt ? grid_.dt : std::min(grid_.dt, longestStep_);
   grid_.dt = duration / std::max(2.0, std::ceil(duration / step * (1 - 1e-9)));
   return grid_;

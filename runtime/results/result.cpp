@@ -8,7 +8,7 @@ namespace popc {
 Difference largestDifference(const Result& a, const Result& b) {
   Difference largest;
   const std::size_t rows = std::min(a.times.size(), b.times.size());
-  for (std::size_t s = 0; s < a.series.size(); ++s) {
+  for (std::size_t s = 0; s < std::min(a.series.size(), b.series.size()); ++s) {
     const auto& first = a.series[s].values;
     const auto& second = b.series[s].values;
     const auto defined = [&](std::size_t row) { return std::isfinite(first[row] - second[row]); };

@@ -12,12 +12,20 @@ namespace popc {
 
 Rows::Rows(const Problem& problem, Result& result)
     : problem_(problem), result_(result), frame_(problem.newFrame()), everFinite_(problem.model->series.size()) {
+  constexpr std::size_t mostValues = 100'000'000;
+  const std::size_t rows = problem.rowTimes.size();
+  if (rows * everFinite_.size() > mostValues) {
+    throw Failure({Code::badOption,
+                   {},
+                   fmt::format("{} rows of {} series would not fit in memory", rows, everFinite_.size()),
+                   fmt::format("the limit is {} values; give a larger --every", mostValues)});
+  }
   ir::Exprs values;
-  result.times.reserve(problem.rowTimes.size());
+  result.times.reserve(rows);
   for (const Series& series : problem.model->series) {
     values.push_back(series.value.value);
     result.series.push_back({series.name, {}});
-    result.series.back().values.reserve(problem.rowTimes.size());
+    result.series.back().values.reserve(rows);
   }
   inputs_ = ir::collect(values, [](ir::Expr e) { return isLeaf(e->op) && e.dependsOn(ir::on::totals); });
   series_ = ir::Interpreter(values);

@@ -37,6 +37,12 @@ Vector shiftsFor(const Pencil& pencil) {
   constexpr int most = 8;
   const double lowest = pencil.slowest();
   const double span = 6 * pencil.fastest() / lowest;
+  if (!std::isfinite(span)) {
+    throw Failure({Code::notFinite,
+                   {},
+                   "the rates are too large for the eigenvalues to be found",
+                   "choose a shorter unit of time"});
+  }
   const int count = std::min(most, 1 + static_cast<int>(std::ceil(std::log(span) / std::log(ratio))));
   Vector shifts(count);
   // Not a round multiple of a rate, which could be an eigenvalue.

@@ -1,5 +1,7 @@
 #include "runtime/analysis/steady/snapshot.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <functional>
 
@@ -51,6 +53,15 @@ Layout::Layout(const Equations& equations, const Mesh& mesh, std::size_t order)
       continue;
     }
     for (std::size_t e = 0; e < mesh[*target].elements.size(); ++e) append(order, none, firstElement(*target) + e);
+  }
+  // They make a dense matrix, and a kernel has a derivative for each pair of them.
+  constexpr std::size_t mostTermValues = 6000;
+  if (size() - locals > mostTermValues) {
+    throw Failure({Code::analysisDoesNotFit,
+                   {equations.model.file().source},
+                   fmt::format("the kernels and moving limits need {} unknowns, and the limit is {}", size() - locals,
+                               mostTermValues),
+                   "use fewer kernels, or rates with fewer break points; 'popc run' has no such limit"});
   }
   members_ = size();
   for (std::size_t m = 0; m < equations.memberCount(); ++m) append(1, m, none);

@@ -10,12 +10,16 @@
 namespace popc::cohorts {
 
 Layout::Layout(const Problem& problem) {
+  // A cell of cohorts takes a kilobyte or two, with its stages and earlier levels.
+  constexpr double mostCells = 2e6;
   const Model& model = *problem.model;
   const double duration = problem.until - problem.start;
   std::optional<std::size_t> firstAge;
   double crossing = duration;
+  std::vector<AxisExtent> extents;
+  extents.reserve(model.axes.size());
   for (std::size_t a = 0; a < model.axes.size(); ++a) {
-    const AxisExtent extent(problem, a, 1e-13);
+    const AxisExtent& extent = extents.emplace_back(problem, a, 1e-13);
     axes.push_back({.bulk = extent.bulk, .reach = extent.reach});
     if (model.axes[a].isAge && !firstAge) firstAge = a;
     if (!model.axes[a].isAge) crossing = std::min(crossing, extent.crossing);
@@ -29,7 +33,7 @@ Layout::Layout(const Problem& problem) {
     const double length = axes[a].bulk - lo;
     const double cells =
         model.axes[a].isAge ? std::ceil(length / grid.dt * (1 - 1e-9)) : static_cast<double>(grid.cells);
-    checkGridSize(problem, cells, grid.dt);
+    checkGridSize(problem, extents[a].cellsToTop(cells), grid.dt, mostCells);
     axes[a].width = length / cells;
     axes[a].floor = firstReadablePosition(problem, a, axes[a].width);
     AxisFeatures features(problem, a);
