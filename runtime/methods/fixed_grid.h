@@ -1,7 +1,6 @@
 #pragma once
 
-#include <span>
-#include <vector>
+#include <string_view>
 
 #include "runtime/problem.h"
 #include "runtime/results/result.h"
@@ -16,8 +15,11 @@ GridUsed chooseAgeGrid(const Problem& problem, double length);
 /// the time in which the fastest individuals cross the axis.
 GridUsed chooseFreeGrid(const Problem& problem, double crossing);
 
+/// Of all populations together, for methods that keep a few numbers for each cell.
+inline constexpr double mostGridValues = 2e7;
+
 /// Throws Failure if the grid would not fit in memory, or the run would never end.
-void checkGridSize(const Problem& problem, double cells, double dt);
+void checkGridSize(const Problem& problem, double cells, double dt, double mostValues = mostGridValues);
 
 /// For a step in which many individuals had a mortality above one per step.
 Diagnostic coarseGridWarning(const Population& population, double time, double step);
@@ -37,12 +39,5 @@ Diagnostic noConvergence(const Model& model, std::string_view what, double time)
 
 /// For a rate that an explicit step cannot follow.
 Diagnostic stepTooLarge(const Formula& rate, double size, double time, double step);
-
-/// The weights of `cells + 1` equally spaced nodes. With an odd number of cells, Simpson's rule ends with the
-/// three-eighths rule, and the midpoint rule, whose panels are two cells, with a rectangle.
-std::vector<double> quadratureWeights(QuadratureRule rule, std::size_t cells, double width);
-
-/// For nodes at any positions, in order.
-void trapezoidWeights(std::span<const double> positions, double* weights);
 
 }  // namespace popc
