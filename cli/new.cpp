@@ -4,7 +4,7 @@
 
 #include "cli/commands.h"
 #include "cli/console.h"
-#include "cli/output.h"
+#include "cli/files.h"
 #include "compiler/semantics/shipped.h"
 
 namespace popc::cli {

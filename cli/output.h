@@ -42,18 +42,6 @@ class Output {
   Plot plot_;
 };
 
-/// With its dot, in lower case.
-std::string extensionOf(const std::string& name);
-
-/// Throws Failure if the file cannot be written, or is the model, one of its imports or one of its tables.
-void checkWritable(const std::string& name, const Model& model, const Request& request);
-
 Format formatForStandardOutput(const Request& request);
-
-/// NAME.incomplete.csv for NAME.csv.
-std::filesystem::path incompleteName(std::filesystem::path file);
-
-/// Writes all of `text` or nothing. An incomplete result never replaces a file: it is put beside it.
-void writeFile(const std::string& name, const std::string& text, bool complete);
 
 }  // namespace popc::cli

@@ -2,6 +2,7 @@
 
 #include "cli/commands.h"
 #include "cli/console.h"
+#include "cli/files.h"
 #include "cli/load.h"
 #include "cli/output.h"
 #include "cli/plot/run_figure.h"

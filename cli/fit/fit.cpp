@@ -6,7 +6,9 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/editing/saved_model.h"
+#include "cli/files.h"
 #include "cli/fit/report.h"
+#include "cli/inputs.h"
 #include "cli/load.h"
 #include "cli/output.h"
 #include "cli/workers/local_crew.h"
@@ -76,13 +78,9 @@ int fitCommand(const FitRequest& request) {
   DataRequest data = request.data;
   data.file = locateData(request);
   data.until = request.options.until;
-  for (const std::string& name : request.outputFiles) {
-    checkWritable(name, model, request);
-    if (std::error_code ignored; std::filesystem::equivalent(name, data.file, ignored)) {
-      throw Failure(
-          {Code::unwritableFile, {}, fmt::format("cannot write '{}': it holds the data", name), "choose another name"});
-    }
-  }
+  Inputs inputs(model, request);
+  inputs.add(data.file, "it holds the data");
+  for (const std::string& name : request.outputFiles) inputs.checkResultFile(name);
   const auto isModel = [](const std::string& name) { return extensionOf(name) == ".pop"; };
   Request results = request;
   std::erase_if(results.outputFiles, isModel);

@@ -4,6 +4,8 @@
 
 #include "cli/console.h"
 #include "cli/editing/saved_model.h"
+#include "cli/files.h"
+#include "cli/inputs.h"
 #include "cli/output.h"
 #include "cli/plot/run_figure.h"
 #include "cli/plot/run_page.h"
@@ -15,8 +17,7 @@ namespace {
 void saveModel(Workbench& bench, const std::string& name) {
   const Session& session = bench.session;
   const Request& request = session.state().request;
-  std::error_code ignored;
-  const bool ownFile = std::filesystem::equivalent(name, request.modelFile, ignored);
+  const bool ownFile = sameFile(name, request.modelFile);
   if (ownFile && readSource(name)->text != bench.onDisk->text) {
     throw Failure({Code::unwritableFile,
                    {},
@@ -24,7 +25,8 @@ void saveModel(Workbench& bench, const std::string& name) {
                    "take its changes with :reload, or choose another name"});
   }
   if (request.source->text.empty()) throw Failure({Code::emptyModel, {}, "there is no model to save yet", ""});
-  if (!ownFile) checkWritable(name, session.model(), request);
+  checkWritable(name);
+  if (!ownFile) Inputs(session.model(), request).protectFrom(name);
   const std::string text = savedModel(session.model(), request, name);
   writeFile(name, text, true);
   if (ownFile) bench.onDisk = makeSource(name, text);

@@ -7,22 +7,16 @@
 #include <fstream>
 #include <sstream>
 
-#include "cli/output.h"
+#include "cli/files.h"
 
 namespace popc::cli::sweep {
 namespace {
 
 namespace fs = std::filesystem;
 
-std::string recordOf(const std::string& file) { return file + ".resume"; }
-
 bool hasContent(const std::string& file) {
   std::error_code error;
   return fs::file_size(file, error) > 0 && !error;
-}
-
-[[noreturn]] void refuseToWrite(const std::string& file, const std::string& cause, std::string hint) {
-  throw Failure({Code::unwritableFile, {}, fmt::format("cannot write '{}': {}", file, cause), std::move(hint)});
 }
 
 [[noreturn]] void refuseToResume(const std::string& file, const std::string& cause) {
@@ -31,6 +25,8 @@ bool hasContent(const std::string& file) {
 }
 
 }  // namespace
+
+std::string Journal::recordOf(const std::string& file) { return file + ".resume"; }
 
 Journal::Journal(const std::string& name, const Plan& plan, const std::string& identity, bool resume,
                  const TakeLine& old)
@@ -43,14 +39,14 @@ Journal::Journal(const std::string& name, const Plan& plan, const std::string& i
   if (continues) checkIdentity(identity);
   open();
   const long kept = continues ? readRows(plan, old) : 0;
-  if (ftruncate(fileno(file_.get()), kept) != 0) refuseToWrite(working_, std::generic_category().message(errno), "");
+  if (ftruncate(fileno(file_.get()), kept) != 0) refuseToWrite(working_, lastError());
   if (!continues) writeFile(recordOf(working_), identity, true);
   if (kept == 0) write(commaSeparated({plan.columns()}));
 }
 
 void Journal::open() {
   file_.reset(std::fopen(working_.c_str(), "ae"));
-  if (!file_) refuseToWrite(working_, std::generic_category().message(errno), "check the folder");
+  if (!file_) refuseToWrite(working_, lastError(), "check the folder");
   // Some network disks have no locks, and answer with another error.
   if (flock(fileno(file_.get()), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
     refuseToWrite(working_, "another sweep is writing it", "wait for that one, or end it");
@@ -89,8 +85,7 @@ long Journal::readRows(const Plan& plan, const TakeLine& old) {
 
 void Journal::write(const std::string& text) {
   if (std::fwrite(text.data(), 1, text.size(), file_.get()) == text.size() && std::fflush(file_.get()) == 0) return;
-  refuseToWrite(working_, std::generic_category().message(errno),
-                "the rows so far are kept; --resume goes on from there");
+  refuseToWrite(working_, lastError(), "the rows so far are kept; --resume goes on from there");
 }
 
 void Journal::append(const std::string& line) {
@@ -101,7 +96,7 @@ void Journal::append(const std::string& line) {
 void Journal::abandon() { write(csvComment("incomplete")); }
 
 void Journal::finish() {
-  if (fsync(fileno(file_.get())) != 0) refuseToWrite(working_, std::generic_category().message(errno), "");
+  if (fsync(fileno(file_.get())) != 0) refuseToWrite(working_, lastError());
   if (working_ == final_) return;
   // In this order no kill leaves a file beside the record of another.
   std::error_code error;

@@ -17,6 +17,8 @@ class Journal {
   /// another sweep, or if one is writing there still.
   Journal(const std::string& name, const Plan& plan, const std::string& identity, bool resume, const TakeLine& old);
 
+  static std::string recordOf(const std::string& file);
+
   const std::string& name() const { return working_; }
   std::size_t rows() const { return rows_; }
 

@@ -94,6 +94,10 @@ Plan::Plan(const SweepRequest& request)
   }
 }
 
+bool Plan::variesText(std::size_t column) const {
+  return column < design_.variations.size() && settableParameter(model_, design_.variations[column].name).text;
+}
+
 std::string Plan::identity() const {
   std::size_t texts = 0;
   for (const auto& file : model_.files) texts = checksum(texts, file->source->text);

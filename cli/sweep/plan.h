@@ -41,6 +41,8 @@ class Plan {
   std::size_t size() const { return static_cast<std::size_t>(design_.size()); }
   /// The varied parameters, `status`, then what is measured.
   const std::vector<std::string>& columns() const { return columns_; }
+  /// Whether the column is that of a varied parameter which is text.
+  bool variesText(std::size_t column) const;
 
   /// All that the rows depend on, a line for each thing, as "NAME: VALUE".
   std::string identity() const;

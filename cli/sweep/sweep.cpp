@@ -6,6 +6,8 @@
 
 #include "cli/commands.h"
 #include "cli/console.h"
+#include "cli/files.h"
+#include "cli/inputs.h"
 #include "cli/output.h"
 #include "cli/sweep/journal.h"
 #include "cli/sweep/rows.h"
@@ -16,12 +18,27 @@ namespace {
 
 constexpr std::size_t mostKeptPoints = 250'000;
 
+void checkOutputFiles(const Request& request, const Plan& plan) {
+  if (request.outputFiles.empty()) return;
+  Inputs inputs(plan.model(), request);
+  for (std::size_t i = 0; i < plan.design().variations.size(); ++i) {
+    if (!plan.variesText(i)) continue;
+    for (const std::string& text : plan.design().variations[i].listed) inputs.addTablesNamed(text);
+  }
+  for (const std::string& name : request.outputFiles) {
+    inputs.checkResultFile(name);
+    inputs.protectFrom(Journal::recordOf(realPath(name)));
+    inputs.protectFrom(Journal::recordOf(incompleteName(realPath(name))));
+  }
+}
+
 /// Sends each row on its way as it comes. Only figures and JSON, which are written whole, need the rows kept.
 class Delivery {
  public:
   Delivery(const SweepRequest& request, const Plan& plan, const std::string& identity)
       : request_(request), plan_(plan), listing_(plan), drawn_(columnsToDraw(plan, request.series)) {
     const Output allAreWritable(request, plan.model(), Plot::onRequest);
+    checkOutputFiles(request, plan);
     auto& files = request_.outputFiles;
     const auto csv = std::ranges::find(files, ".csv", extensionOf);
     std::error_code ignored;
