@@ -55,7 +55,7 @@ std::string text(const Convergence& study, Format format) {
     row.push_back(level.densityChange ? shown(*level.densityChange, "{:.5e}") : "");
     row.push_back(level.densityOrder ? shown(*level.densityOrder, "{:.3f}") : "");
   }
-  if (format == Format::csv) return commaSeparated(table) + (study.failure ? "# incomplete\n" : "");
+  if (format == Format::csv) return commaSeparated(table) + (study.failure ? csvComment("incomplete") : "");
   return fmt::format("{}\n{}. {}\n", aligned(table, Align::right), study.method, meaningOfError(study));
 }
 

@@ -1,8 +1,9 @@
+#include "cli/sweep/figure.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "cli/sweep/rows.h"
 #include "compiler/diagnostics/text.h"
@@ -42,14 +43,12 @@ class Drawing {
   }
 
  private:
-  bool isText(std::size_t parameter) const {
-    return settableParameter(plan_.model(), design_.variations[parameter].name).text.has_value();
-  }
+  bool isText(std::size_t column) const { return plan_.variesText(column); }
   std::size_t count(std::size_t parameter) const { return design_.variations[parameter].count(); }
 
   /// A text counts as its place in its list.
   double number(const std::vector<std::string>& row, std::size_t column) const {
-    if (column >= design_.variations.size() || !isText(column)) {
+    if (!isText(column)) {
       return column < row.size() ? parseNumber(row[column]).value_or(undefined) : undefined;
     }
     const auto& listed = design_.variations[column].listed;

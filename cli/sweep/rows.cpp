@@ -19,8 +19,7 @@ std::string json(const Plan& plan, const Table& rows) {
   for (const auto& cells : rows) {
     Json& row = document["rows"].emplace_back();
     for (std::size_t i = 0; i < std::min(cells.size(), plan.columns().size()); ++i) {
-      const bool isText = i < variations.size() ? settableParameter(plan.model(), variations[i].name).text.has_value()
-                                                : i == variations.size();
+      const bool isText = plan.variesText(i) || i == variations.size();
       row[plan.columns()[i]] = isText ? Json(cells[i]) : Json(parseNumber(cells[i]).value_or(undefined));
     }
   }
@@ -50,7 +49,7 @@ Listing::Listing(const Plan& plan) : plan_(plan) {
     if (i == variations.size() || isStatistic(plan.columns()[i])) continue;
     shown_.push_back(i);
     widths_.push_back(std::max(numberWidth, plan.columns()[i].size()));
-    if (i > variations.size() || !settableParameter(plan.model(), variations[i].name).text) continue;
+    if (!plan.variesText(i)) continue;
     for (const std::string& value : variations[i].listed) widths_.back() = std::max(widths_.back(), value.size());
   }
 }

@@ -25,12 +25,6 @@ class Listing {
 
 std::string rowsAsText(const Plan& plan, const Table& rows, Format format);
 
-/// The columns that --series names, or else the first few final values. Throws Failure for an unknown name.
-std::vector<std::size_t> columnsToDraw(const Plan& plan, const std::vector<std::string>& names);
-
-/// Lines against one parameter, heat maps over two, and otherwise points against each.
-plot::Figure figureOf(const Plan& plan, const Table& rows, const std::vector<std::size_t>& columns);
-
 /// Whether the column holds a minimum, maximum or mean.
 bool isStatistic(const std::string& column);
 

@@ -9,6 +9,7 @@
 #include "cli/files.h"
 #include "cli/inputs.h"
 #include "cli/output.h"
+#include "cli/sweep/figure.h"
 #include "cli/sweep/journal.h"
 #include "cli/sweep/rows.h"
 #include "cli/workers/cluster.h"
