@@ -7,6 +7,8 @@
 #include "cli/editing/draft.h"
 #include "cli/editing/model_text.h"
 #include "cli/editing/run_fields.h"
+#include "cli/files.h"
+#include "compiler/tables/files.h"
 #include "runtime/parameters.h"
 
 namespace popc::cli {
@@ -17,12 +19,17 @@ using Kind = ast::Declaration::Kind;
 
 enum class Imports : std::uint8_t { kept, writtenOut };
 
-bool sameFile(const fs::path& a, const fs::path& b) {
-  std::error_code ignored;
-  return fs::equivalent(a, b, ignored);
-}
-
 fs::path folderOf(const fs::path& file) { return fs::weakly_canonical(fs::absolute(file).parent_path()); }
+
+/// The file that `name` stands for when it is written in `model`, if there is one.
+std::optional<fs::path> fileMeant(const std::string& name, const fs::path& model,
+                                  const std::vector<fs::path>& folders) {
+  try {
+    return tables::locateFile(name, {std::make_shared<Source>(Source{model.string(), ""})}, folders);
+  } catch (const Failure&) {
+    return std::nullopt;
+  }
+}
 
 std::string inQuotes(const std::string& text) { return '"' + text + '"'; }
 
@@ -77,13 +84,10 @@ class Writer {
 
   /// How the saved model names the file that `file` calls `name`: relative to itself, if they have a folder in common.
   std::string relocated(const std::string& name, const ModelText& file) const {
-    std::vector<fs::path> folders = request_.dataFolders;
-    folders.insert(folders.begin(), folderOf(file.source()->name));
-    std::error_code ignored;
-    const auto home =
-        std::ranges::find_if(folders, [&](const fs::path& folder) { return fs::exists(folder / name, ignored); });
-    if (home == folders.end() || sameFile(*home / name, folderOf(target_) / name)) return inQuotes(name);
-    const fs::path found = folderOf(*home / name) / fs::path(name).filename();
+    const auto now = fileMeant(name, file.source()->name, request_.dataFolders);
+    const auto afterwards = fileMeant(name, target_, {});
+    if (!now || (afterwards && sameFile(*now, *afterwards))) return inQuotes(name);
+    const fs::path found = folderOf(*now) / now->filename();
     const fs::path here = folderOf(target_);
     const bool related = std::distance(here.begin(), std::ranges::mismatch(here, found).in1) > 1;
     return inQuotes((related ? found.lexically_relative(here) : found).string());
