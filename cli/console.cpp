@@ -1,6 +1,7 @@
 #include "cli/console.h"
 
 #include <fmt/core.h>
+#include <poll.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -51,9 +52,16 @@ plot::Screen screenOf(int descriptor) {
 
 bool outputIsTerminal() { return isatty(STDOUT_FILENO) != 0; }
 
+bool outputIsClosed() {
+  pollfd output{STDOUT_FILENO, 0, 0};
+  return poll(&output, 1, 0) > 0 && (output.revents & POLLERR) != 0;
+}
+
+void endForClosedPipe() { _exit(128 + SIGPIPE); }
+
 void print(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) == text.size() && std::fflush(stdout) == 0) return;
-  if (errno == EPIPE) return;
+  if (errno == EPIPE) endForClosedPipe();
   throw Failure({Code::unwritableFile, {}, "cannot write the output: " + std::generic_category().message(errno), ""});
 }
 

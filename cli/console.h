@@ -9,8 +9,13 @@
 namespace popc::cli {
 
 bool outputIsTerminal();
+/// Whether it is a pipe that has lost its reader.
+bool outputIsClosed();
 
-/// To standard output. Throws Failure if that cannot be written.
+/// Ends the process as SIGPIPE would, had it not been ignored. Workers end with it.
+[[noreturn]] void endForClosedPipe();
+
+/// To standard output. Throws Failure if that cannot be written; a closed pipe ends the process.
 void print(std::string_view text);
 
 /// Standard output's size, or a usual one if it is no terminal.

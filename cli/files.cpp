@@ -76,6 +76,7 @@ void writeFile(const std::string& name, const std::string& text, bool complete) 
   if (descriptor < 0) refuseToWrite(name, lastError());
   if (!stream && fs::exists(old)) fs::permissions(draft, old.permissions(), ignored);
   bool written = writeAll(descriptor, text) && (stream || fsync(descriptor) == 0);
+  if (!written && errno == EPIPE) endForClosedPipe();
   written = close(descriptor) == 0 && written;
   if (written && (stream || rename(draft.c_str(), target.c_str()) == 0)) return;
   const std::string cause = lastError();

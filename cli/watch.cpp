@@ -85,7 +85,10 @@ int repeatOnChange(const Request& request, const std::function<void(Watch&)>& wo
       addSuspects(watch, failure, request);
     }
     if (!Interrupts::pending()) note("waiting for a change to the model or its tables; Ctrl-C ends");
-    while (!watch.changed() && !Interrupts::pending()) std::this_thread::sleep_for(100ms);
+    while (!watch.changed() && !Interrupts::pending()) {
+      if (outputIsClosed()) endForClosedPipe();
+      std::this_thread::sleep_for(100ms);
+    }
     // Saving takes several steps, so wait until the files are still.
     while (watch.changed() && !Interrupts::pending()) {
       watch = watch.renewed();
