@@ -44,10 +44,10 @@ int newCommand(const NewRequest& request) {
   }
   std::error_code ignored;
   fs::create_directories(model.parent_path(), ignored);
-  for (const auto& [path, contents] : files) {
-    writeFile(path.string(), std::string(contents), true);
-    print(fmt::format("wrote {}\n", path.string()));
-  }
+  // The model comes last, so that after a failure the same command can be given again.
+  for (auto file = files.rbegin(); file != files.rend(); ++file)
+    writeFile(file->first, std::string(file->second), true);
+  for (const auto& file : files) print(fmt::format("wrote {}\n", file.first.string()));
   return 0;
 }
 

@@ -4,6 +4,7 @@
 #include <histedit.h>
 #include <langinfo.h>
 #include <poll.h>
+#include <sys/mman.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -11,11 +12,13 @@
 #include <cerrno>
 #include <clocale>
 #include <csignal>
+#include <cstdio>
 #include <cstdlib>
 #include <cwchar>
 #include <filesystem>
 
 #include "cli/console.h"
+#include "cli/files.h"
 #include "cli/plot/text.h"
 #include "compiler/diagnostics/text.h"
 
@@ -32,6 +35,33 @@ fs::path historyFile() {
   const char* home = std::getenv("HOME");
   if (state != nullptr && *state == '/') return fs::path(state) / "popc/history";
   return home != nullptr && *home == '/' ? fs::path(home) / ".local/state/popc/history" : fs::path();
+}
+
+/// As libedit writes it, which it does only to a stream with a descriptor. Empty if that fails.
+std::string historyText(History* lines) {
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> memory(fdopen(memfd_create("history", MFD_CLOEXEC), "w"),
+                                                               std::fclose);
+  HistEvent event;
+  if (!memory || history(lines, &event, H_SAVE_FP, memory.get()) < 0) return "";
+  if (std::fflush(memory.get()) != 0 || std::ferror(memory.get()) != 0) return "";
+  std::string text(std::max(0L, std::ftell(memory.get())), '\0');
+  return pread(fileno(memory.get()), text.data(), text.size(), 0) == std::ssize(text) ? text : "";
+}
+
+/// libedit's own saving empties the file first, so a full disk or a kill would lose every line.
+void saveHistory(History* lines, const fs::path& file) {
+  const std::string text = historyText(lines);
+  if (text.empty()) return;
+  std::error_code ignored;
+  fs::create_directories(file.parent_path(), ignored);
+  const bool isNew = !fs::exists(file, ignored);
+  try {
+    checkWritable(file);
+    writeFile(file, text, true);
+  } catch (const Failure&) {
+    return;  // not worth a message after every line
+  }
+  if (isNew) fs::permissions(file, fs::perms::owner_read | fs::perms::owner_write, ignored);
 }
 
 /// Names may be in any script, and libedit drops what its locale cannot decode.
@@ -147,9 +177,7 @@ struct LineEditor::Parts {
       history(lines, &event, H_LOAD, file.c_str());
     }
     history(lines, &event, H_ENTER, line.c_str());
-    if (file.empty()) return;
-    fs::create_directories(file.parent_path(), ignored);
-    history(lines, &event, H_SAVE, file.c_str());
+    if (!file.empty()) saveHistory(lines, file);
   }
 };
 

@@ -7,6 +7,7 @@
 #include <fstream>
 #include <sstream>
 
+#include "cli/console.h"
 #include "cli/files.h"
 
 namespace popc::cli::sweep {
@@ -95,9 +96,10 @@ void Journal::append(const std::string& line) {
 
 void Journal::abandon() { write(csvComment("incomplete")); }
 
-void Journal::finish() {
+void Journal::finish(bool replaces) {
   if (fsync(fileno(file_.get())) != 0) refuseToWrite(working_, lastError());
   if (working_ == final_) return;
+  if (!replaces) return note(fmt::format("'{}' is left as it was; the failed points are in '{}'", final_, working_));
   // In this order no kill leaves a file beside the record of another.
   std::error_code error;
   fs::permissions(working_, fs::status(final_, error).permissions(), error);

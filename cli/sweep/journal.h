@@ -23,7 +23,8 @@ class Journal {
   std::size_t rows() const { return rows_; }
 
   void append(const std::string& line);
-  void finish();
+  /// With every row written. Unless it `replaces` an older file, the rows stay beside that.
+  void finish(bool replaces);
   /// Ends the file with a comment, which resuming removes.
   void abandon();
 

@@ -77,10 +77,11 @@ class Delivery {
 
   int finish(std::size_t rows) {
     const bool complete = rows == plan_.size();
-    if (journal_) complete ? journal_->finish() : journal_->abandon();
+    const bool allFailed = failures_ == plan_.size();
+    if (journal_) complete ? journal_->finish(!allFailed) : journal_->abandon();
     const auto text = [&](Format format) { return rowsAsText(plan_, kept_, format); };
     const auto figure = [&] { return figureOf(plan_, kept_, drawn_); };
-    Output(request_, plan_.model(), Plot::onRequest).writeFiles(text, complete, figure);
+    Output(request_, plan_.model(), Plot::onRequest).writeFiles(text, complete && !allFailed, figure);
     if (printed_ == Format::json) print(text(Format::json));
     if (printed_ == Format::csv && !complete) print(csvComment("incomplete"));
     if (request_.plot) printFigure(figure(), printed_.value_or(Format::table) != Format::table);
@@ -88,7 +89,7 @@ class Delivery {
     // Only the first remark of each kind is kept. Some failed points are a result; all of them are a failure.
     const int code = report(remarks_);
     if (failures_ > 0) note(fmt::format("{} of {} points failed; the status of each says why", failures_, computed_));
-    if (complete) return failures_ == rows ? code : 0;
+    if (complete) return allFailed ? code : 0;
     return report(
         {{Code::interrupted,
           {},
