@@ -86,6 +86,10 @@ struct ConvergeRequest : Request {
 };
 
 int convergeCommand(const ConvergeRequest& request) {
+  // A fixed grid ignores it, so the study would not look at it.
+  if (const auto tol = request.options.tol; tol && !(*tol > 0 && *tol < 1)) {
+    refuseOption(fmt::format("--tol must be between 0 and 1, not {}", *tol), "");
+  }
   const Model model = loadModel(request);
   const Output output(request, model, Plot::onRequest);
   const Convergence study = withProgress(

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 
 #include "cli/commands.h"
@@ -34,6 +35,18 @@ std::filesystem::path locateData(const FitRequest& request) {
     if (std::filesystem::exists(folder / name, ignored)) return folder / name;
   }
   return name;
+}
+
+/// The data give the times of a fit's runs, so no run would look at these.
+void checkTimes(const RunOptions& options, const Model& model) {
+  if (options.every && !(*options.every > 0 && std::isfinite(*options.every))) {
+    refuseOption(fmt::format("--every must be positive, not {}", *options.every), "");
+  }
+  if (!options.until) return;
+  const double start = startOf(model, options);
+  if (*options.until <= start || !std::isfinite(*options.until)) {
+    refuseOption(fmt::format("--until must be later than the start, {}, not {}", start, *options.until), "");
+  }
 }
 
 /// What a user may have overlooked, as it changes the answer without being an error.
@@ -75,6 +88,7 @@ std::vector<Fitter::Optimum> searchAll(Fitter& fitter, const FitRequest& request
 
 int fitCommand(const FitRequest& request) {
   const Model model = loadModel(request);
+  checkTimes(request.options, model);
   DataRequest data = request.data;
   data.file = locateData(request);
   data.until = request.options.until;
