@@ -1,12 +1,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "cli/editing/saved_model.h"
+#include "cli/files.h"
 #include "cli/fit/report.h"
+#include "cli/inputs.h"
 #include "cli/load.h"
 #include "cli/output.h"
 #include "cli/workers/local_crew.h"
@@ -32,6 +35,18 @@ std::filesystem::path locateData(const FitRequest& request) {
     if (std::filesystem::exists(folder / name, ignored)) return folder / name;
   }
   return name;
+}
+
+/// The data give the times of a fit's runs, so no run would look at these.
+void checkTimes(const RunOptions& options, const Model& model) {
+  if (options.every && !(*options.every > 0 && std::isfinite(*options.every))) {
+    refuseOption(fmt::format("--every must be positive, not {}", *options.every), "");
+  }
+  if (!options.until) return;
+  const double start = startOf(model, options);
+  if (*options.until <= start || !std::isfinite(*options.until)) {
+    refuseOption(fmt::format("--until must be later than the start, {}, not {}", start, *options.until), "");
+  }
 }
 
 /// What a user may have overlooked, as it changes the answer without being an error.
@@ -73,16 +88,13 @@ std::vector<Fitter::Optimum> searchAll(Fitter& fitter, const FitRequest& request
 
 int fitCommand(const FitRequest& request) {
   const Model model = loadModel(request);
+  checkTimes(request.options, model);
   DataRequest data = request.data;
   data.file = locateData(request);
   data.until = request.options.until;
-  for (const std::string& name : request.outputFiles) {
-    checkWritable(name, model, request);
-    if (std::error_code ignored; std::filesystem::equivalent(name, data.file, ignored)) {
-      throw Failure(
-          {Code::unwritableFile, {}, fmt::format("cannot write '{}': it holds the data", name), "choose another name"});
-    }
-  }
+  Inputs inputs(model, request);
+  inputs.add(data.file, "it holds the data");
+  for (const std::string& name : request.outputFiles) inputs.checkResultFile(name);
   const auto isModel = [](const std::string& name) { return extensionOf(name) == ".pop"; };
   Request results = request;
   std::erase_if(results.outputFiles, isModel);

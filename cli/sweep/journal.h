@@ -17,11 +17,14 @@ class Journal {
   /// another sweep, or if one is writing there still.
   Journal(const std::string& name, const Plan& plan, const std::string& identity, bool resume, const TakeLine& old);
 
+  static std::string recordOf(const std::string& file);
+
   const std::string& name() const { return working_; }
   std::size_t rows() const { return rows_; }
 
   void append(const std::string& line);
-  void finish();
+  /// With every row written. Unless it `replaces` an older file, the rows stay beside that.
+  void finish(bool replaces);
   /// Ends the file with a comment, which resuming removes.
   void abandon();
 

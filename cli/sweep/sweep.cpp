@@ -6,7 +6,10 @@
 
 #include "cli/commands.h"
 #include "cli/console.h"
+#include "cli/files.h"
+#include "cli/inputs.h"
 #include "cli/output.h"
+#include "cli/sweep/figure.h"
 #include "cli/sweep/journal.h"
 #include "cli/sweep/rows.h"
 #include "cli/workers/cluster.h"
@@ -16,12 +19,27 @@ namespace {
 
 constexpr std::size_t mostKeptPoints = 250'000;
 
+void checkOutputFiles(const Request& request, const Plan& plan) {
+  if (request.outputFiles.empty()) return;
+  Inputs inputs(plan.model(), request);
+  for (std::size_t i = 0; i < plan.design().variations.size(); ++i) {
+    if (!plan.variesText(i)) continue;
+    for (const std::string& text : plan.design().variations[i].listed) inputs.addTablesNamed(text);
+  }
+  for (const std::string& name : request.outputFiles) {
+    inputs.checkResultFile(name);
+    inputs.protectFrom(Journal::recordOf(realPath(name)));
+    inputs.protectFrom(Journal::recordOf(incompleteName(realPath(name))));
+  }
+}
+
 /// Sends each row on its way as it comes. Only figures and JSON, which are written whole, need the rows kept.
 class Delivery {
  public:
   Delivery(const SweepRequest& request, const Plan& plan, const std::string& identity)
       : request_(request), plan_(plan), listing_(plan), drawn_(columnsToDraw(plan, request.series)) {
     const Output allAreWritable(request, plan.model(), Plot::onRequest);
+    checkOutputFiles(request, plan);
     auto& files = request_.outputFiles;
     const auto csv = std::ranges::find(files, ".csv", extensionOf);
     std::error_code ignored;
@@ -59,10 +77,11 @@ class Delivery {
 
   int finish(std::size_t rows) {
     const bool complete = rows == plan_.size();
-    if (journal_) complete ? journal_->finish() : journal_->abandon();
+    const bool allFailed = failures_ == plan_.size();
+    if (journal_) complete ? journal_->finish(!allFailed) : journal_->abandon();
     const auto text = [&](Format format) { return rowsAsText(plan_, kept_, format); };
     const auto figure = [&] { return figureOf(plan_, kept_, drawn_); };
-    Output(request_, plan_.model(), Plot::onRequest).writeFiles(text, complete, figure);
+    Output(request_, plan_.model(), Plot::onRequest).writeFiles(text, complete && !allFailed, figure);
     if (printed_ == Format::json) print(text(Format::json));
     if (printed_ == Format::csv && !complete) print(csvComment("incomplete"));
     if (request_.plot) printFigure(figure(), printed_.value_or(Format::table) != Format::table);
@@ -70,7 +89,7 @@ class Delivery {
     // Only the first remark of each kind is kept. Some failed points are a result; all of them are a failure.
     const int code = report(remarks_);
     if (failures_ > 0) note(fmt::format("{} of {} points failed; the status of each says why", failures_, computed_));
-    if (complete) return failures_ == rows ? code : 0;
+    if (complete) return allFailed ? code : 0;
     return report(
         {{Code::interrupted,
           {},
