@@ -66,7 +66,8 @@ std::vector<Usage> usageOf(const Command& command) {
   const Command::Action keepsTargets = command.prepare(options, {});
   std::vector<Usage> usages;
   for (const CLI::Option* option : app.get_options()) {
-    Usage& usage = usages.emplace_back(Usage{{}, option->get_type_name(), option->get_description(), option->get_required()});
+    Usage& usage =
+        usages.emplace_back(Usage{{}, option->get_type_name(), option->get_description(), option->get_required()});
     for (const std::string& name : option->get_snames()) usage.names.push_back("-" + name);
     for (const std::string& name : option->get_lnames()) usage.names.push_back("--" + name);
   }

@@ -81,7 +81,8 @@ std::string section(const Command& command, const std::vector<Usage>& ofRun) {
       shared += fmt::format("{}{}", shared.empty() ? "" : ", ", usage.names.back());
     } else {
       std::string names;
-      for (const std::string& name : usage.names) names += fmt::format("{}\\fB{}\\fR", names.empty() ? "" : ", ", escaped(name));
+      for (const std::string& name : usage.names)
+        names += fmt::format("{}\\fB{}\\fR", names.empty() ? "" : ", ", escaped(name));
       options += fmt::format(".TP\n{} \\fI{}\\fR\n{}.\n", names, escaped(usage.value), escaped(usage.help));
     }
   }

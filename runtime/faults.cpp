@@ -9,6 +9,7 @@
 #include "compiler/diagnostics/text.h"
 #include "compiler/ir/interpreter.h"
 #include "compiler/ir/known_integral.h"
+#include "compiler/ir/scan.h"
 #include "compiler/ir/traverse.h"
 #include "compiler/tables/data_table.h"
 
@@ -161,6 +162,23 @@ void throwNotFinite(const Model& model, const Formula& formula, const ir::Frame&
 double requireFinite(double value, const Model& model, const Formula& formula, const ir::Frame& frame) {
   if (!std::isfinite(value)) throwNotFinite(model, formula, frame);
   return value;
+}
+
+void withPlaces(const Model& model, const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const ir::TooIntricate& failure) {
+    Diagnostic fault = failure.diagnostics().front();
+    fault.span = {model.file().source};
+    // A part that was not written as it stands, such as one of a long max(), has operands that were.
+    for (const Expr node : ir::postorder({failure.part})) {
+      if (model.origins.contains(node)) fault.span = model.origins.at(node);
+    }
+    for (const Formula* rate : model.rates()) {
+      if (fault.span.line == 0 && contains(rate->value, failure.part)) fault.span = rate->span;
+    }
+    throw Failure(fault);
+  }
 }
 
 Diagnostic overflow(const Model& model, double time) {

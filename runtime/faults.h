@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "compiler/semantics/model.h"
@@ -22,6 +23,9 @@ void throwIfFaulty(const Model& model, const ir::Frame& frame, const std::vector
 
 /// Returns `value`, the formula's in the frame's first cell, or throws the reason why it is not finite.
 double requireFinite(double value, const Model& model, const Formula& formula, const ir::Frame& frame);
+
+/// Does `work`, and gives the scanner's refusals their place in the model.
+void withPlaces(const Model& model, const std::function<void()>& work);
 
 /// For when no expression is to blame.
 Diagnostic overflow(const Model& model, double time);

@@ -118,7 +118,8 @@ void setAccuracy(Problem& problem, const RunOptions& options) {
 void setRanges(Problem& problem) {
   for (const Axis& axis : problem.model->axes) {
     const ir::Interval range{problem.value(axis.lo), problem.value(axis.hi)};
-    if (!std::isfinite(range.lo) || !(range.hi - range.lo > 1e-9 * std::abs(range.lo))) {
+    const bool overflows = std::isfinite(range.hi) && std::isinf(range.hi - range.lo);
+    if (!std::isfinite(range.lo) || overflows || !(range.hi - range.lo > 1e-9 * std::abs(range.lo))) {
       throw Failure({Code::badValue, axis.span,
                      fmt::format("the axis {} would run from {} to {}", axis.name, range.lo, range.hi),
                      "its start must be finite and below its end"});

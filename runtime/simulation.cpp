@@ -10,6 +10,7 @@
 #include "compiler/jit/team.h"
 #include "runtime/analysis/inspection.h"
 #include "runtime/analysis/smoothness.h"
+#include "runtime/faults.h"
 #include "runtime/methods/registry.h"
 #include "runtime/numerics/denormals.h"
 #include "runtime/schedule.h"
@@ -101,6 +102,12 @@ Solver& Simulation::solverFor(const Method& method, const Problem& problem) {
 }
 
 Result Simulation::run(const RunOptions& options) {
+  Result result;
+  withPlaces(model_, [&] { result = solve(options); });
+  return result;
+}
+
+Result Simulation::solve(const RunOptions& options) {
   const auto began = std::chrono::steady_clock::now();
   const double compiledBefore = jit::secondsCompiling();
   const Method& chosen = method(options);
@@ -133,9 +140,12 @@ Evaluator& Simulation::inspector() {
 
 Diagnostics Simulation::check(const RunOptions& options) {
   const Problem problem = makeProblem(model_, options);
-  if (options.method || model_.run.method) solverFor(method(options), problem);
-  const Schedule eventsAreSound(problem);
-  Diagnostics warnings = Inspection(problem, inspector()).warnings();
+  Diagnostics warnings;
+  withPlaces(model_, [&] {
+    if (options.method || model_.run.method) solverFor(method(options), problem);
+    const Schedule eventsAreSound(problem);
+    warnings = Inspection(problem, inspector()).warnings();
+  });
   warnings.insert(warnings.end(), model_.advice.begin(), model_.advice.end());
   tidy(warnings);
   return warnings;

@@ -31,6 +31,7 @@ class Simulation {
   const Method& method(const RunOptions& options) const;
 
  private:
+  Result solve(const RunOptions& options);
   Solver& solverFor(const Method& method, const Problem& problem);
 
   Evaluator& inspector();

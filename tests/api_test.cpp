@@ -6,7 +6,8 @@ namespace popc::test {
 namespace {
 
 const std::string decay =
-    "param mu = 1 in [0, 9]\nage a in [0, inf]\npopulation u(a) { mortality = mu * sqrt(1 + 0 * sqrt(2 - t)); initial = exp(-a) }";
+    "param mu = 1 in [0, 9]\nage a in [0, inf]\npopulation u(a) { mortality = mu * sqrt(1 + 0 * sqrt(2 - t)); initial "
+    "= exp(-a) }";
 
 Error errorOf(const std::function<void()>& work) {
   try {
@@ -32,7 +33,9 @@ TEST_CASE("a model is compiled, set, run and read") {
 
 TEST_CASE("a file finds its tables, and a text parameter chooses among them") {
   const Folder folder;
-  folder.write("m.pop", "param place = \"x\"\ntable f(age) = \"d.csv\" { where \"place\" = place }\nstate s { initial = f(0); rate = 0 }");
+  folder.write("m.pop",
+               "param place = \"x\"\ntable f(age) = \"d.csv\" { where \"place\" = place }\nstate s { initial = f(0); "
+               "rate = 0 }");
   folder.write("data/d.csv", "place,age,n\nx,0,3\nx,1,3\ny,0,7\ny,1,7\n");
   CompiledModel model = CompiledModel::fromFile(folder.path() / "m.pop", {folder.path() / "data"});
   model.set("place", "y");
@@ -40,7 +43,8 @@ TEST_CASE("a file finds its tables, and a text parameter chooses among them") {
 }
 
 TEST_CASE("every fault is an Error, and an incomplete result never comes back as a whole one") {
-  CHECK(has(errorOf([] { CompiledModel::fromText("\nstate s { initial = b; rate = 0 }"); }).what(), "<text>:2:21: error[E110]"));
+  CHECK(has(errorOf([] { CompiledModel::fromText("\nstate s { initial = b; rate = 0 }"); }).what(),
+            "<text>:2:21: error[E110]"));
   CHECK(errorOf([] { CompiledModel::fromFile("none.pop"); }).code == "E101");
   CompiledModel model = CompiledModel::fromText(decay);
   CHECK(errorOf([&] { model.set("nu", 1); }).code == "E201");

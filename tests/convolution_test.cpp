@@ -70,8 +70,10 @@ TEST_CASE("survival-factored by FFT gives the direct sums of its equations, also
   for (const double beta : {2000.0, 1e12, 1e-6}) {
     CAPTURE(beta);
     // The density divided by the survival (1 - a)^2, the oldest first.
-    Values sequence = sampled([](double x) { return x < 0.9 ? 0 : 64e6 * std::pow((1 - x) * (x - 0.9), 3) / (x * x); }, cells + 1, h);
-    Values weights = sampled([&](double a) { return a < 0.1 ? 0 : h * beta * std::pow(a - 0.1, 3) * std::pow(1 - a, 5); }, cells, h);
+    Values sequence =
+        sampled([](double x) { return x < 0.9 ? 0 : 64e6 * std::pow((1 - x) * (x - 0.9), 3) / (x * x); }, cells + 1, h);
+    Values weights =
+        sampled([&](double a) { return a < 0.1 ? 0 : h * beta * std::pow(a - 0.1, 3) * std::pow(1 - a, 5); }, cells, h);
     weights.back() *= 1.5;
     for (std::size_t level = 1; level <= 4 * cells; ++level) {
       long double births = 0;

@@ -22,7 +22,9 @@ TEST_CASE("each bad model gives its stored messages and exit code") {
     folder.write(name, text);
     fs::copy(POPC_ROOT "/tests/models/bad/data", folder.path() / "data");
     const Outcome outcome = folder.shell(text.substr(2, text.find('\n') - 2) + " " + name);
-    const std::string got = std::regex_replace(outcome.err, std::regex("interrupted at t = .*"), "interrupted at t = T") + "exit " + std::to_string(outcome.exitCode) + "\n";
+    const std::string got =
+        std::regex_replace(outcome.err, std::regex("interrupted at t = .*"), "interrupted at t = T") + "exit " +
+        std::to_string(outcome.exitCode) + "\n";
     const fs::path stored = fs::path(entry.path()).replace_extension(".txt");
     if (std::getenv("POPC_ACCEPT") != nullptr) std::ofstream(stored) << got;
     CHECK(got == readSource(stored)->text);

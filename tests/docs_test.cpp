@@ -40,9 +40,7 @@ std::vector<Block> blocksOf(const std::string& page) {
   return blocks;
 }
 
-std::string bareCode(const std::string& text) {
-  return std::regex_replace(text, std::regex(R"(//.*|\s)"), "");
-}
+std::string bareCode(const std::string& text) { return std::regex_replace(text, std::regex(R"(//.*|\s)"), ""); }
 
 /// Holds the files that pages speak of. All their numbers are made up.
 struct Desk : Folder {
@@ -65,9 +63,11 @@ struct Desk : Folder {
     write("script", "PATH=$PWD/bin:$PATH\n" + script);
     // These two would go on and on, and are stopped as a user would, once they have written something.
     const bool endless = has(script, "--watch") || has(script, "mpirun");
-    const Outcome outcome = shell(!endless ? "bash -e script </dev/null"
-                                           : "rm -f grid.csv* report.html; timeout -s INT 60 bash -e script & until [ -s grid.csv -o -s report.html ];"
-                                             " do kill -0 $! || exit; sleep 0.1; done; kill -INT $!; wait");
+    const Outcome outcome = shell(
+        !endless
+            ? "bash -e script </dev/null"
+            : "rm -f grid.csv* report.html; timeout -s INT 60 bash -e script & until [ -s grid.csv -o -s report.html ];"
+              " do kill -0 $! || exit; sleep 0.1; done; kill -INT $!; wait");
     INFO(script, outcome.err);
     CHECK(outcome.exitCode == 0);
     CHECK_FALSE(has(outcome.err, "error["));
@@ -85,7 +85,8 @@ struct Desk : Folder {
     if (block.language == "json") return;
     // Code is quoted from files that are built.
     std::string sources;
-    for (const char* file : {"tests/consumer/growth.cpp", "tests/consumer/CMakeLists.txt", "runtime/methods/characteristics/formulas.h"}) {
+    for (const char* file :
+         {"tests/consumer/growth.cpp", "tests/consumer/CMakeLists.txt", "runtime/methods/characteristics/formulas.h"}) {
       sources += projectFile(file);
     }
     CHECK(has(bareCode(sources), bareCode(block.text)));
@@ -101,10 +102,12 @@ struct Desk : Folder {
 
 /// A command in running text, with examples in place of its capitals. A bare name must at least be known.
 std::string filledIn(std::string command) {
-  for (const auto& [name, example] : {std::pair{"MODEL.pop", "model.pop"}, {"NAME", "crowding"}, {"MINE", "mine"}, {"CODE", "E110"}}) {
+  for (const auto& [name, example] :
+       {std::pair{"MODEL.pop", "model.pop"}, {"NAME", "crowding"}, {"MINE", "mine"}, {"CODE", "E110"}}) {
     boost::replace_all(command, name, example);
   }
-  return std::ranges::count(command, ' ') == 1 && !has(command, ".pop") && !has(command, "--") ? command + " --help" : command;
+  return std::ranges::count(command, ' ') == 1 && !has(command, ".pop") && !has(command, "--") ? command + " --help"
+                                                                                               : command;
 }
 
 TEST_CASE("every command and model in the manual works as written") {
@@ -114,13 +117,15 @@ TEST_CASE("every command and model in the manual works as written") {
     const Desk desk;
     if (name == "docs/papers.md") desk.shell("cp examples/* .");
     if (name == "docs/fit.md") {
-      desk.shell("popc examples/blowflies.pop --set founders=948 --set tau=17 --set N0=650 --every 2 |"
-                 " awk -F, 'NR == 1 { print \"day,count,set\"; next } { print $1 \",\" $4 + NR % 3 \",4\" }' >blowflies.csv");
+      desk.shell(
+          "popc examples/blowflies.pop --set founders=948 --set tau=17 --set N0=650 --every 2 |"
+          " awk -F, 'NR == 1 { print \"day,count,set\"; next } { print $1 \",\" $4 + NR % 3 \",4\" }' >blowflies.csv");
     }
     for (const Block& block : blocksOf(page)) desk.follow(block);
     const std::regex quoted("`(popc [^`\n]+|\\./dev [a-z]+)`");
     std::set<std::string> commands;
-    for (std::sregex_iterator match(page.begin(), page.end(), quoted), end; match != end; ++match) commands.insert((*match)[1]);
+    for (std::sregex_iterator match(page.begin(), page.end(), quoted), end; match != end; ++match)
+      commands.insert((*match)[1]);
     for (const std::string& command : commands) desk.mustRun(command.starts_with("popc") ? filledIn(command) : command);
     if (name != "docs/tutorial.md") continue;
     CHECK(desk.read("sheep.csv") == projectFile("examples/sheep.csv"));

@@ -50,11 +50,14 @@ TEST_CASE_FIXTURE(Elsewhere, "an installation runs, even when moved, and serves 
                                     {"run ", ""},
                                     {"m.pop -o ", ""}}) {
     write("complete", fmt::format(". usr/share/bash-completion/completions/popc; cd work; COMP_LINE='popc {}'\n"
-                                  "COMP_POINT=${{#COMP_LINE}}; _popc; echo -n \"${{COMPREPLY[*]}}\"", line));
+                                  "COMP_POINT=${{#COMP_LINE}}; _popc; echo -n \"${{COMPREPLY[*]}}\"",
+                                  line));
     CHECK(output("bash complete") == words);
   }
 
-  output("cp -r '" POPC_ROOT "/tests/consumer' . && cmake -S consumer -B made -G Ninja -DCMAKE_PREFIX_PATH=\"$PWD/usr\" && cmake --build made");
+  output("cp -r '" POPC_ROOT
+         "/tests/consumer' . && cmake -S consumer -B made -G Ninja -DCMAKE_PREFIX_PATH=\"$PWD/usr\" && cmake --build "
+         "made");
   CHECK(output("made/growth") == fmt::format("{:.4f}\n{:.4f}\n", std::exp(1), std::exp(2)));
   CHECK_FALSE(has(output("nm -DC --defined-only usr/lib*/libpopc.so"), "llvm"));
 }

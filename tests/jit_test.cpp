@@ -129,9 +129,11 @@ TEST_CASE("specialised kernels agree with the interpreter on random formulas, at
 
 TEST_CASE("the inlined exponential is right to the last place, over the whole range, at every vector width") {
   constexpr double infinity = std::numeric_limits<double>::infinity();
-  std::vector<double> xs = {0, -0.0, 1e-300, 709.78, 709.79, -745, -746, 1e300, -1e300, infinity, -infinity, std::nan("")};
+  std::vector<double> xs = {0,    -0.0,  1e-300, 709.78,   709.79,    -745,
+                            -746, 1e300, -1e300, infinity, -infinity, std::nan("")};
   std::mt19937 random(1);
-  for (int i = 0; i < 200'000; ++i) xs.push_back(std::uniform_real_distribution(-1.0, 1.0)(random) * (i % 2 == 0 ? 750 : 2));
+  for (int i = 0; i < 200'000; ++i)
+    xs.push_back(std::uniform_real_distribution(-1.0, 1.0)(random) * (i % 2 == 0 ? 750 : 2));
   Formulas f(1);
   std::vector<double> got(xs.size());
   f.frame.bind(f.x, xs.data());
@@ -144,7 +146,8 @@ TEST_CASE("the inlined exponential is right to the last place, over the whole ra
       const double rounded = std::exp(xs[i]);
       if (std::isfinite(rounded)) {
         const long double miss = std::abs(got[i] - std::exp(static_cast<long double>(xs[i])));
-        if (!(miss <= worst * (std::nextafter(rounded, infinity) - rounded))) worst = miss / (std::nextafter(rounded, infinity) - rounded);
+        if (!(miss <= worst * (std::nextafter(rounded, infinity) - rounded)))
+          worst = miss / (std::nextafter(rounded, infinity) - rounded);
         REQUIRE(std::isfinite(got[i]));
       } else {
         REQUIRE(std::fpclassify(got[i]) == std::fpclassify(rounded));
@@ -182,7 +185,8 @@ TEST_CASE("a long kernel, compiled in pieces, agrees with the interpreter at eve
       frame.scalars.insert(frame.scalars.end(), arrays.begin(), arrays.end());
       return frame.scalars;
     };
-    const auto wanted = resultsOf([&](ir::Frame& frame, auto begin, auto end) { interpret(kernel, frame, begin, end); });
+    const auto wanted =
+        resultsOf([&](ir::Frame& frame, auto begin, auto end) { interpret(kernel, frame, begin, end); });
     for (const int lanes : widths()) {
       const auto got = resultsOf(jit::CompiledKernel(kernel, lanes));
       for (std::size_t i = 0; i < got.size(); ++i) CHECK(got[i] == doctest::Approx(wanted[i]).epsilon(1e-10));

@@ -31,7 +31,8 @@ TEST_CASE("a team does each share once, whether its helpers spin or sleep, and t
 }
 
 /// Stands in for machine code, which the sanitizer cannot see into: out = in + 1, and the sum of `in`.
-void standIn(double* scalars, double* const* arrays, std::size_t begin, std::size_t end, void* scratch, std::size_t part) {
+void standIn(double* scalars, double* const* arrays, std::size_t begin, std::size_t end, void* scratch,
+             std::size_t part) {
   double& sum = *static_cast<double*>(scratch);
   if (static_cast<jit::Part>(part) != jit::Part::end) {
     sum = 0;
@@ -105,7 +106,8 @@ TEST_CASE("the library may be called from several threads at once") {
   callers.reserve(totals.size());
   for (std::size_t i = 0; i < totals.size(); ++i) {
     callers.emplace_back([&, i] {
-      auto model = CompiledModel::fromText("param r = 0; age a in [0, inf]\npopulation u(a) { fertility = r; initial = exp(-a) }");
+      auto model = CompiledModel::fromText(
+          "param r = 0; age a in [0, inf]\npopulation u(a) { fertility = r; initial = exp(-a) }");
       model.set("r", static_cast<double>(i));
       totals[i] = model.run({.until = 1}).series("u.total").back();
     });

@@ -5,7 +5,6 @@
 #include <numeric>
 #include <unordered_set>
 
-#include "compiler/diagnostics/diagnostic.h"
 #include "compiler/ir/known_integral.h"
 #include "compiler/ir/traverse.h"
 
@@ -15,14 +14,16 @@ namespace {
 constexpr std::size_t mostPoints = 2'000'000;
 constexpr std::size_t mostOperations = 10'000'000;
 
-void checkCount(std::size_t points) {
-  if (points >= mostPoints) {
-    throw Failure({Code::tooComplex,
-                   {},
-                   "a rate switches or oscillates millions of times in the range asked for",
-                   "shorten the run, or replace that term by its average"});
-  }
+/// `covered` is the share of the range that gave these points. A count far beyond the limit need not be reached.
+void checkCount(Expr node, std::size_t points, double covered) {
+  constexpr std::size_t enoughToJudge = 100'000;
+  if (points < mostPoints && (points < enoughToJudge || static_cast<double>(points) < 20 * mostPoints * covered))
+    return;
+  throw TooIntricate(node, "a rate switches or oscillates millions of times in the range asked for",
+                     "shorten the run, or replace that term by its average");
 }
+
+double shareBelow(double x, Interval range) { return (x - range.lo) / (range.hi - range.lo); }
 
 /// Sorts, and merges points that differ only by rounding.
 void tidy(std::vector<double>& points) {
@@ -37,13 +38,14 @@ double rounder(double a, double b) {
   return miss(a) < miss(b) ? a : b;
 }
 
-void findChanges(Interpreter& decide, const Frame& frame, Interval range, std::vector<double>& points) {
+void findChanges(Expr node, Interpreter& decide, const Frame& frame, Interval range, std::vector<double>& points) {
   // Bounds stay loose where both sides of a comparison touch or agree. There the search gives up resolution
   // instead of time: pieces narrower than `finest` are judged by their ends.
   constexpr int patience = 2000;
   const double initialFinest = 1e-13 * std::min(range.hi - range.lo, 1.0);
   double finest = initialFinest;
   int fruitless = 0;
+  const std::size_t ofOthers = points.size();
   std::vector<Interval> pending{range};
   while (!pending.empty()) {
     const auto [lo, hi] = pending.back();
@@ -60,7 +62,8 @@ void findChanges(Interpreter& decide, const Frame& frame, Interval range, std::v
       const double last = decide.runAt(frame, hi);
       if (!std::islessgreater(first, last)) continue;
       if (!divisible) {
-        checkCount(points.size());
+        checkCount(node, points.size() - ofOthers, shareBelow(lo, range));
+        checkCount(node, points.size(), 1);
         points.push_back(rounder(lo, hi));
         fruitless = 0;
         continue;
@@ -74,14 +77,16 @@ void findChanges(Interpreter& decide, const Frame& frame, Interval range, std::v
 /// Bisects until a few samples give a fair picture of a curve on each piece.
 class FeatureSearch {
  public:
-  FeatureSearch(Interpreter& curve, const Frame& frame) : curve_(curve), frame_(frame) {}
+  FeatureSearch(Expr node, Interpreter& curve, const Frame& frame, Interval range)
+      : node_(node), curve_(curve), frame_(frame), range_(range) {}
 
-  std::vector<double> run(Interval range) {
+  std::vector<double> run() {
     // The first pass only learns the scale, against which the tails of a peak are negligible.
-    search(range, 0);
+    search(range_, 0);
     if (bisections_ == 0) return {};
     cuts_.clear();
-    search(range, 0);
+    bisections_ = 0;
+    search(range_, 0);
     return std::move(cuts_);
   }
 
@@ -112,7 +117,7 @@ class FeatureSearch {
     const bool steep = steepest > scale_ / 2 || (steepest > 0.9 * spread && spread > std::max(negligible, 1e-6 * size));
     if (!steep && !exceeds(curve_.enclose(frame_, piece))) return seen;
 
-    checkCount(++bisections_ / 2);
+    checkCount(node_, ++bisections_, shareBelow(piece.lo, range_));
     const std::size_t before = cuts_.size();
     const double middle = std::midpoint(piece.lo, piece.hi);
     const Interval left = search({piece.lo, middle}, depth + 1);
@@ -123,8 +128,10 @@ class FeatureSearch {
     return all;
   }
 
+  Expr node_;
   Interpreter& curve_;
   const Frame& frame_;
+  Interval range_;
   double scale_ = 0;  ///< the largest magnitude seen so far
   std::size_t bisections_ = 0;
   std::vector<double> cuts_;
@@ -191,13 +198,11 @@ Scanner::Scanner(const Exprs& roots, Expr variable, Dependence fixed, Reach reac
   const std::unordered_set<Expr> isRoot(roots.begin(), roots.end());
   // Each part is evaluated with all that lies below it, so a chain of parts costs the square of its length.
   std::size_t operations = 0;
-  const auto watch = [&](std::vector<Interpreter>& parts, Expr part) {
-    operations += parts.emplace_back(Exprs{part}, variable).operationCount();
+  const auto watch = [&](std::vector<Part>& parts, Expr node, Expr value) {
+    operations += parts.emplace_back(Part{node, Interpreter({value}, variable)}).value.operationCount();
     if (operations <= mostOperations) return;
-    throw Failure({Code::tooComplex,
-                   {},
-                   "a formula has thousands of switches or functions inside one another",
-                   "read a function with so many pieces from a table"});
+    throw TooIntricate(node, "a formula has thousands of switches or functions inside one another",
+                       "read a function with so many pieces from a table");
   };
   for (const Expr node : postorder(reach == Reach::allParts ? withIntegrands(roots) : roots)) {
     const auto reads = [&](const auto& set) {
@@ -209,13 +214,13 @@ Scanner::Scanner(const Exprs& roots, Expr variable, Dependence fixed, Reach reac
       // A peak in several variables at once is a product of peaks in each.
       const Expr own =
           termsOf(node[0], [&](Expr e) { return varying.contains(e); }, [&](Expr e) { return foreign.contains(e); });
-      if (!own.is(0)) watch(curves_, call(Op::exp, own));
+      if (!own.is(0)) watch(curves_, node, call(Op::exp, own));
     } else if (reads(varying)) {
       varying.insert(node);
       if (reach == Reach::rootsOnly && !isRoot.contains(node)) continue;
-      if (const Expr test = decision(node)) watch(decisions_, test);
+      if (const Expr test = decision(node)) watch(decisions_, node, test);
       if (isTranscendental(node->op) || (node->op == Op::divide && varying.contains(node[1]))) {
-        watch(curves_, node);
+        watch(curves_, node, node);
       }
     }
   }
@@ -223,7 +228,7 @@ Scanner::Scanner(const Exprs& roots, Expr variable, Dependence fixed, Reach reac
 
 std::vector<double> Scanner::breaks(const Frame& frame, Interval range) {
   std::vector<double> points;
-  for (Interpreter& decide : decisions_) findChanges(decide, frame, range, points);
+  for (auto& [node, decide] : decisions_) findChanges(node, decide, frame, range, points);
   tidy(points);
   const auto near = [&](double x, double end) { return std::abs(x - end) <= 4e-15 * std::abs(end) + 1e-100; };
   std::erase_if(points, [&](double x) { return near(x, range.lo) || near(x, range.hi); });
@@ -236,13 +241,14 @@ std::vector<double> Scanner::pieces(const Frame& frame, Interval range) {
   borders.push_back(range.hi);
   std::vector<double> points = borders;
   for (std::size_t i = 0; i + 1 < borders.size(); ++i) {
-    for (Interpreter& curve : curves_) {
+    for (Part& part : curves_) {
+      Interpreter& curve = part.value;
       // Stay clear of the borders, where another branch may apply, unless there is a pole to be seen.
       const auto margin = [&](double x) {
         return std::isfinite(curve.runAt(frame, x)) ? 1e-14 * std::abs(x) + 1e-100 : 0;
       };
       const Interval between{borders[i] + margin(borders[i]), borders[i + 1] - margin(borders[i + 1])};
-      std::ranges::copy(FeatureSearch(curve, frame).run(between), std::back_inserter(points));
+      std::ranges::copy(FeatureSearch(part.node, curve, frame, between).run(), std::back_inserter(points));
     }
   }
   tidy(points);

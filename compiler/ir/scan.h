@@ -2,12 +2,21 @@
 
 #include <vector>
 
+#include "compiler/diagnostics/diagnostic.h"
 #include "compiler/ir/interpreter.h"
 
 namespace popc::ir {
 
 /// Where an operation changes branch, as a value that changes only there; empty for smooth operations.
 Expr decision(Expr node);
+
+/// Thrown for a part of an expression that is too intricate to scan. It has no place in a file yet.
+struct TooIntricate : Failure {
+  TooIntricate(Expr where, std::string cause, std::string hint)
+      : Failure({Code::tooComplex, {}, std::move(cause), std::move(hint)}), part(where) {}
+
+  Expr part;
+};
 
 /// Finds what a solver must not step over, in those parts of some expressions that depend on one variable and
 /// on parameters alone. It bisects with interval arithmetic, so a feature cannot hide between samples.
@@ -27,8 +36,13 @@ class Scanner {
   bool hasDecisions() const { return !decisions_.empty(); }
 
  private:
-  std::vector<Interpreter> decisions_;
-  std::vector<Interpreter> curves_;
+  struct Part {
+    Expr node;
+    Interpreter value;
+  };
+
+  std::vector<Part> decisions_;
+  std::vector<Part> curves_;
 };
 
 }  // namespace popc::ir

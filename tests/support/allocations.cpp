@@ -29,11 +29,12 @@ void noteRelease(std::size_t bytes) { liveBytes -= static_cast<std::ptrdiff_t>(b
 #ifdef POPC_SANITIZE
 
 // The sanitizer needs its own operators.
-[[maybe_unused]] static const int hooked = __sanitizer_install_malloc_and_free_hooks(
-    [](const volatile void*, std::size_t bytes) { noteAllocation(bytes); },
-    [](const volatile void* memory) {
-      if (__sanitizer_get_ownership(memory) != 0) noteRelease(__sanitizer_get_allocated_size(memory));
-    });
+[[maybe_unused]] static const int hooked =
+    __sanitizer_install_malloc_and_free_hooks([](const volatile void*, std::size_t bytes) { noteAllocation(bytes); },
+                                              [](const volatile void* memory) {
+                                                if (__sanitizer_get_ownership(memory) != 0)
+                                                  noteRelease(__sanitizer_get_allocated_size(memory));
+                                              });
 
 #else
 

@@ -2,14 +2,15 @@
 
 #include <fmt/core.h>
 
+#include "runtime/faults.h"
 #include "runtime/numerics/denormals.h"
 
 namespace popc::steady {
 
-void attempt(Findings& findings, const std::function<void()>& work) {
+void attempt(const Model& model, Findings& findings, const std::function<void()>& work) {
   const FlushDenormals flushing;
   try {
-    work();
+    withPlaces(model, work);
   } catch (const Failure& failure) {
     if (blame(failure.diagnostics().front().code) != Blame::computation) throw;
     findings.failure = failure.diagnostics().front();

@@ -5,7 +5,7 @@
 namespace popc::steady {
 
 /// Does the work, and notes a numerical failure in `findings`. Other failures pass through.
-void attempt(Findings& findings, const std::function<void()>& work);
+void attempt(const Model& model, Findings& findings, const std::function<void()>& work);
 
 /// Notes a failure if the error estimate misses the tolerance; or a caveat, if that is the default and the miss small.
 void judgeAccuracy(const System& system, Findings& findings);

@@ -110,7 +110,7 @@ Diagram traceDiagram(const Model& model, const ParameterRange& range, const RunO
                    "use 'popc sweep --of equilibrium' with a list of its values"});
   }
   const double usual = system.parameter(parameter);
-  attempt(diagram, [&] { traceAll(system, parameter, usual, diagram); });
+  attempt(model, diagram, [&] { traceAll(system, parameter, usual, diagram); });
 
   // A failure takes with it the branch that was being traced.
   std::erase_if(diagram.points, [&](const Diagram::Point& point) { return point.branch >= diagram.branches.size(); });

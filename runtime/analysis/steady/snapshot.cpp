@@ -55,7 +55,7 @@ Layout::Layout(const Equations& equations, const Mesh& mesh, std::size_t order)
     for (std::size_t e = 0; e < mesh[*target].elements.size(); ++e) append(order, none, firstElement(*target) + e);
   }
   // They make a dense matrix, and a kernel has a derivative for each pair of them.
-  constexpr std::size_t mostTermValues = 6000;
+  constexpr std::size_t mostTermValues = 12'000;
   if (size() - locals > mostTermValues) {
     throw Failure({Code::analysisDoesNotFit,
                    {equations.model.file().source},

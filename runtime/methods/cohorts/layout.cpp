@@ -11,7 +11,7 @@ namespace popc::cohorts {
 
 Layout::Layout(const Problem& problem) {
   // A cell of cohorts takes a kilobyte or two, with its stages and earlier levels.
-  constexpr double mostCells = 2e6;
+  constexpr double mostCells = 5e6;
   const Model& model = *problem.model;
   const double duration = problem.until - problem.start;
   std::optional<std::size_t> firstAge;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "compiler/passes/differentiate.h"
+#include "runtime/methods/model_lists.h"
 #include "runtime/methods/requirements.h"
 
 namespace popc::rk {
@@ -18,12 +19,6 @@ constexpr double widest = 1e50;
 bool isOfAgeAlone(Expr e) { return e.dependsOnlyOn(ir::on::axis | ir::on::parameters); }
 bool isModerate(double factor) { return factor > 1 / widest && factor < widest; }
 bool isInRange(double value) { return value == 0 || isModerate(std::sqrt(std::sqrt(std::abs(value)))); }
-
-ir::Exprs densitiesOf(const Model& model) {
-  ir::Exprs densities(model.populations.size());
-  std::ranges::transform(model.populations, densities.begin(), &Population::density);
-  return densities;
-}
 
 ir::Exprs commonParts(ir::Exprs factors) {
   for (Expr& factor : factors) factor = isUniform(factor) ? factor : factor.graph().constant(1);
