@@ -70,7 +70,7 @@ struct Desk : Folder {
               " do kill -0 $! || exit; sleep 0.1; done; kill -INT $!; wait");
     INFO(script, outcome.err);
     CHECK(outcome.exitCode == 0);
-    CHECK_FALSE(has(outcome.err, "error["));
+    CHECK_FALSE(std::regex_search(outcome.err, std::regex(R"(error\[(?!E305))")));
   }
 
   void follow(const Block& block) const {

@@ -55,7 +55,7 @@ TEST_CASE("a model past a limit is refused quickly, at its place") {
       folder,
       {{many("# a comment\n", 400'000), "run", "^m.pop: .*larger than 4 MB"},
        {modelWith(many("(", 100'000)), "run", placed + "nested too deeply"},
-       {modelWith(many("-", 100'000) + "1" + many("^-1", 300)), "run", placed + "nested too deeply"},
+       {modelWith(many("-", 100'000) + "1" + many("^-1", 3000)), "run", placed + "nested too deeply"},
        {modelWith("1", "import \"0.pop\""), "run", "^98.pop:1:.*nested more than 100 deep"},
        {modelWith("1", "import \"back.pop\""), "run", "^back.pop:1:.*m.pop -> back.pop -> m.pop"},
        {modelWith("f60(a)", "fn f0(x) = sin(x)\n" + many("fn f{1}(x) = f{0}(f{0}(x))\n", 60)), "run",
@@ -105,7 +105,7 @@ TEST_CASE("a data file past a limit is refused") {
     return modelWith("f(a)", fmt::format("table f(age) = \"{}\" {{ value = \"n\" }}", file));
   };
   checkRefusals(folder, {{reading("wide.csv"), "run", "has no column 'n'"},
-                         {reading("line.csv"), "run", "line.csv:1:.*E104"},
+                         {reading("line.csv"), "run", "E104.*line 1 of line.csv"},
                          {reading("bomb.csv.gz"), "run", "E104.*500 MB"}});
 }
 
@@ -119,7 +119,7 @@ TEST_CASE("sums and chains of thousands of terms are solved") {
     folder.write("m.pop", fmt::format("param p = 1\nage a in [0, 3]\npopulation u(a) {{ mortality = {}\n"
                                       "initial = if a < 1 then 30 * a^2 * (1 - a)^2 else 0 }}\nweight P = integral(u)",
                                       mortality));
-    for (const char* method : {"auto", "rk2-characteristics --cells 600"}) {
+    for (const std::string method : {"auto", "rk2-characteristics --cells 600"}) {
       const Outcome outcome = folder.shell(fmt::format("{} popc m.pop --until 1 --method {}", caps, method));
       INFO(mortality.substr(0, 60), method, outcome.err.substr(0, 400));
       REQUIRE(outcome.exitCode == 0);

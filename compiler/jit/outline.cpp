@@ -36,7 +36,9 @@ class Outliner {
 
  private:
   std::size_t newSlot(const Value& value) {
-    const std::size_t size = value.getType()->isVectorTy() ? 64 : 8;
+    // No lane or number is wider than a double.
+    const auto* vector = llvm::dyn_cast<llvm::FixedVectorType>(value.getType());
+    const std::size_t size = sizeof(double) * (vector == nullptr ? 1 : vector->getNumElements());
     used_ = llvm::alignTo(used_, size) + size;
     return used_ - size;
   }

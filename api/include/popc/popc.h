@@ -12,6 +12,7 @@
 
 // popc as a library. It prints nothing and never exits. Calls from several threads take turns.
 namespace popc {
+inline namespace v1 {  // keeps these names apart from those inside the library
 
 /// What is absent comes from the model's `run` block, or from the defaults of `popc run`.
 struct Settings {
@@ -86,4 +87,5 @@ class POPC_API CompiledModel {
   std::unique_ptr<Parts> parts_;
 };
 
+}  // namespace v1
 }  // namespace popc

@@ -164,7 +164,7 @@ Equilibrium EquilibriumAnalysis::run(const RunOptions& options, const AnalysisOp
   Equilibrium result;
   for (const Series& one : system_->equations.model.series) result.values.push_back({one.name, undefined});
   system_->configure(options, analysis, result);
-  attempt(model_, result, [&] { solve(*system_, analysis, result); });
+  attempt(system_->equations.model, result, [&] { solve(*system_, analysis, result); });
   return result;
 }
 

@@ -179,7 +179,7 @@ GrowthAnalysis::~GrowthAnalysis() = default;
 Growth GrowthAnalysis::run(const RunOptions& options, const AnalysisOptions& analysis) {
   Growth result;
   system_->configure(options, analysis, result);
-  attempt(model_, result, [&] { Analysis(*system_, analysis, result).run(); });
+  attempt(system_->equations.model, result, [&] { Analysis(*system_, analysis, result).run(); });
   return result;
 }
 
