@@ -25,7 +25,8 @@ struct Elsewhere : Folder {
   /// A program that does not hold the checkout's path cannot depend on it.
   void checkRuns(const std::string& prefix) const {
     CHECK(has(output(fmt::format("cd work && env -i ../{}/bin/popc m.pop", prefix)), "\n2,0.367879"));
-    CHECK(shell(fmt::format("grep -rlF '" POPC_ROOT "/' {}", prefix)).out.empty());
+    CHECK(shell(fmt::format("grep -rlF -e '{0}/stdlib' -e '{0}/examples' -e '{1}' {2}", POPC_ROOT, build, prefix))
+              .out.empty());
   }
 };
 

@@ -4,17 +4,14 @@
 #include <regex>
 
 #include "tests/support/models.h"
+#include "tests/support/sanitized.h"
 #include "tests/support/shell.h"
 
 namespace popc::test {
 namespace {
 
-#ifdef POPC_SANITIZE
-// The sanitizer reserves terabytes of addresses, and is several times slower.
-const std::string caps = "export ASAN_OPTIONS=$ASAN_OPTIONS:hard_rss_limit_mb=3000; ulimit -t 200; ";
-#else
-const std::string caps = "ulimit -v 2000000; ulimit -t 20; ";
-#endif
+const std::string caps = sanitized ? "export ASAN_OPTIONS=$ASAN_OPTIONS:hard_rss_limit_mb=3000; ulimit -t 300; "
+                                   : "ulimit -v 2000000; ulimit -t 20; ";
 
 /// `pattern` that many times, with {0} counting from 0 and {1} from 1.
 std::string many(std::string_view pattern, int count) {

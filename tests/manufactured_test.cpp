@@ -15,8 +15,10 @@ namespace {
 class Manufactured {
  public:
   explicit Manufactured(unsigned seed) : random_(seed), count_(1 + below(3)), sized_(below(2) == 0) {
-    line("param lo = {}; param hi = {}; param cut = lo + {} * (hi - lo)", between(0, 1), between(2, 4),
-         between(0.2, 0.8));
+    // One draw to a statement, as compilers differ in the order of arguments.
+    const double cut = between(0.2, 0.8);
+    const double hi = between(2, 4);
+    line("param lo = {}; param hi = {}; param cut = lo + {} * (hi - lo)", between(0, 1), hi, cut);
     line("{} x in [lo, hi]; run {{ until = {} }}", sized_ ? "size" : "age", between(2, 6));
     for (int i = 0; i < count_; ++i) chooseDensity(i);
     line("output want_R = 2 + cos(t)");
@@ -36,8 +38,9 @@ class Manufactured {
   }
 
   void chooseDensity(int i) {
-    line("param s{0} = {1}; param w{0} = {2}; param r{0} = {3}", i, between(0.3, 2), between(0.5, 4),
-         between(-0.5, 0.2));
+    const double r = between(-0.5, 0.2);
+    const double w = between(0.5, 4);
+    line("param s{0} = {1}; param w{0} = {2}; param r{0} = {3}", i, between(0.3, 2), w, r);
     line("let c{0} = 2 + sin(w{0} * t); let d{0} = 0.1 * exp(r{0} * t)", i);
     line("let f{0} = c{0} * exp(-s{0} * x) + d{0} * x^2", i);
     line("let fx{0} = -s{0} * c{0} * exp(-s{0} * x) + 2 * d{0} * x", i);
@@ -102,6 +105,22 @@ TEST_CASE("auto meets its tolerance on random coupled models, and its estimate i
     CHECK(error <= 10 * *result.errorEstimate);
     CHECK(*result.exactError <= 100 * tol);
   }
+}
+
+TEST_CASE("slivers between the fronts of two flows leave no false spike in a density") {
+  RunOptions options;
+  for (int i = 1; i < 470; ++i) options.densityTimes.push_back(0.01 * i);
+  double worst = 0;
+  const Result result = run(projectFile("tests/models/solved/two_flows_abreast.pop"), options);
+  for (const Density& density : result.densities) {
+    for (std::size_t j = 0; j < density.x.size() && density.population == "u0"; ++j) {
+      const double t = density.time;
+      const double x = density.x[j];
+      const double truth = (2 + std::sin(3.2825 * t)) * std::exp(-0.3748 * x) + 0.1 * std::exp(-0.0555 * t) * x * x;
+      worst = std::max(worst, std::abs(density.values[j] - truth) / 3);  // of the largest density
+    }
+  }
+  CHECK(worst < 2e-4);
 }
 
 TEST_CASE("rk4-characteristics converges on the same models") {

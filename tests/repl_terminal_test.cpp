@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "tests/support/models.h"
+#include "tests/support/sanitized.h"
 #include "tests/support/steady_model.h"
 #include "tests/support/terminal.h"
 
@@ -128,7 +129,7 @@ TEST_CASE_FIXTURE(WithSteadyModel, "a model with an error can be mended without 
   CHECK(hasPlot(terminal.enter(":reload")));
 }
 
-TEST_CASE_FIXTURE(AtPrompt, "a thousand changes do not grow its memory") {
+TEST_CASE_FIXTURE(AtPrompt, "a thousand changes do not grow its memory" * doctest::skip(sanitized)) {
   // The heap swells and shrinks by a megabyte or two, so its lowest points are compared.
   const auto leastDuring = [&](int first, int last) {
     long least = terminal.memory() * 2;

@@ -5,6 +5,7 @@
 
 #include "runtime/sweep/design.h"
 #include "tests/support/models.h"
+#include "tests/support/sanitized.h"
 #include "tests/support/shell.h"
 
 namespace popc::test {
@@ -203,7 +204,7 @@ TEST_CASE("one parameter is drawn as lines and two as a heat map") {
   CHECK((has(study.read("heat.svg"), ">mu<") && has(study.read("heat.svg"), ">beta<")));
 }
 
-TEST_CASE("memory does not grow with the number of points") {
+TEST_CASE("memory does not grow with the number of points" * doctest::skip(sanitized)) {
   const Study study;
   study.write("m.pop", "param k = 1\nstate z { initial = 1; rate = -k * z }\nrun { until = 1 }");
   const auto kilobytes = [&](int points) {

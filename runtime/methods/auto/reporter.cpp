@@ -22,6 +22,21 @@ std::size_t elementsToShow(const Solution& solution, const Mesh& mesh) {
   return count;
 }
 
+/// Only the number in a narrow element is accurate, not its density. So it is not shown if it differs from the density
+/// before it by no more than that leaves open.
+bool isMereSliver(const Solution& solution, const Scales& scales, std::size_t population, std::size_t e,
+                  const Density& shown) {
+  const std::size_t axis = solution.model.populations[population].axis;
+  const Mesh& mesh = solution.meshes[axis];
+  const double width = mesh.width(e);
+  if (width <= 2 * scales.closeness(axis, mesh.borders[e].x)) return true;
+  if (width > scales.extent(population) / 1000 || shown.values.empty() || e + 1 == mesh.size()) return false;
+  const double number =
+      solution.basis.dot(solution.basis.weights, mesh.numbers(e, solution.structure.slotOf[population]));
+  return std::abs(number - width * shown.values.back()) <=
+         std::min(0.02 * std::abs(number), solution.resolution.tolerance * scales.number(population));
+}
+
 void sampleElement(const GaussBasis& basis, const Mesh& mesh, std::size_t e, std::size_t slot, double spacing,
                    Density& density) {
   const double* numbers = mesh.numbers(e, slot);
@@ -108,7 +123,7 @@ void Reporter::addDensities(const std::vector<Mesh>& meshes) {
     const std::size_t count = solution_.isInfinite(population.axis) ? elementsToShow(solution_, mesh) : mesh.size();
     Density& density = result_.densities.emplace_back(Density{population.name, nextDensityTime()});
     for (std::size_t e = 0; e < count; ++e) {
-      if (mesh.width(e) <= 2 * scales_.closeness(population.axis, mesh.borders[e].x)) continue;
+      if (isMereSliver(solution_, scales_, p, e, density)) continue;
       sampleElement(solution_.basis, mesh, e, solution_.structure.slotOf[p],
                     (mesh.borders[count].x - mesh.borders[0].x) / pointsPerAxis, density);
     }
