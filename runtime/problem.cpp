@@ -102,7 +102,7 @@ void setAccuracy(Problem& problem, const RunOptions& options) {
   const Setting tol("tol", options.tol, defaults.tol, problem);
   problem.tol = tol.valueOr(defaultTolerance);
   tol.require(problem.tol > 0 && problem.tol < 1, "between 0 and 1");
-  tol.require(problem.tol >= 1e-16, "at least 1e-16", "numbers have no more digits; auto reaches about 1e-12");
+  tol.require(problem.tol >= 1e-20, "at least 1e-20", "numbers have 16 digits, and auto reaches about 1e-12");
 
   // Either one can fix the other, so a grid on the command line replaces all of the model's.
   const bool overridden = options.cells || options.dt;

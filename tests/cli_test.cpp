@@ -83,7 +83,7 @@ TEST_CASE_FIXTURE(WithModel, "a wrong command line exits with 2 and names the ca
       {"m.pop --start 30", "before the end"},
       {"m.pop --every 1e-12", "at least"},
       {"m.pop --tol 0", "between"},
-      {"m.pop --tol 1e-300", "at least 1e-16"},
+      {"m.pop --tol 1e-300", "at least 1e-20"},
       {"m.pop --tol x", "needs a number"},
       {"m.pop --method rk2-characteristics --cells 20 --dt 0.1", "only one of"},
       {"m.pop --method rk2-characteristics --dt 1e-30", "limits"},

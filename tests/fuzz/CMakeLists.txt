@@ -11,7 +11,7 @@ foreach(name IN ITEMS front_end table_reader)
   endif()
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
   # New inputs go into the first folder. The test starts it empty, so that it is the same each time.
-  set(fuzz "./fuzz_${name} -max_len=2048 -timeout=30 $1 $0 ${seeds_${name}}")
+  set(fuzz "./fuzz_${name} -max_len=2048 -len_control=0 -timeout=30 $1 $0 ${seeds_${name}}")
   string(REPLACE ";" " " fuzz "${fuzz}")
   add_test(NAME fuzz_${name} COMMAND sh -c "rm -rf $0 && mkdir $0 && ${fuzz}" short_${name} "-seed=1 -runs=4000")
   file(CONFIGURE OUTPUT fuzz_${name}.sh CONTENT
