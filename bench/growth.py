@@ -11,9 +11,9 @@ population S(a) {{ births = 1; initial = 0.99 }}
 population I(a) {{ initial = 0.01 }}
 transfer S -> I at 0.01 * integral({kernel} * I(b) for b in [0, 80])
 transfer I -> S at 0.5
-
 """
-KERNELS = {"separable": "(1 + exp(-a / 20) * exp(-b / 30))", "table": "classes(a, b)", "neither": "exp(-(a - b)^2 / 99)"}
+KERNELS = {"separable": "(1 + exp(-a / 20) * exp(-b / 30))", "table": "classes(a, b)",
+           "neither": "exp(-(a - b)^2 / 99)"}
 
 
 def convolution(popc: str) -> None:
@@ -34,8 +34,8 @@ def kernels(popc: str) -> None:
             ratios = []
             for method, fewest in (("tvd", 2000), ("rk4-characteristics", 500)):
                 span = 80 * (10 if name == "neither" else 200) / (4 if method == "tvd" else 1)
-                runs = [[str(model), "--method", method, "--threads", "1", "--cells", str(cells), "--until", str(span / cells)]
-                        for cells in (fewest, 4 * fewest)]
+                run = [str(model), "--method", method, "--threads", "1"]
+                runs = [[*run, "--cells", str(cells), "--until", str(span / cells)] for cells in (fewest, 4 * fewest)]
                 coarse, fine = seconds_of(popc, runs, rounds=2)
                 ratios.append(f"{method} {fine / coarse:.1f}")
             print(f"  {name}: {', '.join(ratios)}")
@@ -62,7 +62,8 @@ def compiling(popc: str) -> None:
         for model in models:
             model.write_text(chain(int(model.stem)))
         for method in ("auto", "rk4-characteristics", "tvd"):
-            times = seconds_of(popc, [[str(model), "--method", method, "--until", "0.01"] for model in models], "compile", 2)
+            runs = [[str(model), "--method", method, "--until", "0.01"] for model in models]
+            times = seconds_of(popc, runs, "compile", 2)
             print(f"  {method}: {', '.join(f'{seconds:.2f}' for seconds in times)}; {times[-1] / times[0]:.1f}")
 
 

@@ -8,7 +8,7 @@ from timing import HAND_TUNED, MODELS, ROOT, Command, result_of, seconds_of, tim
 
 LINES = ROOT / "bench/lines"
 RUN_LENGTHS = {"gurtin_maccamy": 20, "incompatible": 8, "size_nonlinear": 2.5}
-SOURCES = {model: (ROOT / "examples" if model == "gurtin_maccamy" else MODELS) / f"{model}.pop" for model in RUN_LENGTHS}
+FOLDERS = {"gurtin_maccamy": ROOT / "examples"}
 ROWS = 101
 SERIES = ("u.total", "u.births")
 
@@ -53,7 +53,7 @@ def method_of_lines(popc: str) -> None:
                   "SciPy": (["/usr/bin/python3", str(LINES / "scipy_lines.py")], ["RK23", "RK45", "DOP853"])}
         for model, length in RUN_LENGTHS.items():
             # The rivals do not measure their own error either.
-            lines = SOURCES[model].read_text().splitlines()
+            lines = (FOLDERS.get(model, MODELS) / f"{model}.pop").read_text().splitlines()
             file = pathlib.Path(scratch, "model.pop")
             file.write_text("\n".join(line for line in lines if not line.lstrip().startswith("exact")))
             run = [str(file), "--every", str(length / (ROWS - 1)), "--tol"]

@@ -29,7 +29,8 @@ def race(popc: str) -> None:
             if abs(json.loads(result)["series"]["P"][-1] - float(answer.split()[0])) > 1e-5:
                 sys.exit(f"{name}: the two disagree")
             print(f"  {name}: stepping {theirs / (full - start):.2f} times as fast, on one thread"
-                  f" {theirs / (alone - start):.2f}; start to answer {start:.3f} s, 1/{building / start:.0f} of g++'s build")
+                  f" {theirs / (alone - start):.2f};"
+                  f" start to answer {start:.3f} s, 1/{building / start:.0f} of g++'s build")
 
 
 def bandwidth(popc: str) -> None:

@@ -8,7 +8,8 @@ folder=$(realpath -m "${1:?name a folder for the roots}")
 
 # The mounts end with the command.
 inside() {
-  unshare --mount --fork sh -c 'mount -t proc proc "$0/proc" && mount --rbind /dev "$0/dev" && mount --rbind /sys "$0/sys" &&
+  unshare --mount --fork sh -c 'mount -t proc proc "$0/proc" && mount --rbind /dev "$0/dev" &&
+    mount --rbind /sys "$0/sys" &&
     exec chroot "$0" /usr/bin/env -i HOME=/root PATH=/usr/local/bin:/usr/sbin:/usr/bin DEBIAN_FRONTEND=noninteractive \
     bash -euxc "$1"' "$folder/$1" "$2"
 }
