@@ -16,7 +16,7 @@ Inputs::Inputs(const Model& model, const Request& request) : model_(model) {
   }
 }
 
-void Inputs::add(const std::filesystem::path& file, std::string role) { roles_.try_emplace(file, std::move(role)); }
+void Inputs::add(const std::filesystem::path& file, const std::string& role) { roles_.try_emplace(file, role); }
 
 void Inputs::addTablesNamed(const std::string& text) {
   const std::vector<std::string> texts(model_.parameters.size(), text);

@@ -13,7 +13,7 @@ class Inputs {
   Inputs(const Model& model, const Request& request);
 
   /// `role` ends the message "cannot write NAME: ".
-  void add(const std::filesystem::path& file, std::string role);
+  void add(const std::filesystem::path& file, const std::string& role);
   /// The files that the tables would be read from if a parameter named them so.
   void addTablesNamed(const std::string& text);
 

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <filesystem>
 
 #include "cli/commands.h"
@@ -45,8 +46,8 @@ int newCommand(const NewRequest& request) {
   std::error_code ignored;
   fs::create_directories(model.parent_path(), ignored);
   // The model comes last, so that after a failure the same command can be given again.
-  for (auto file = files.rbegin(); file != files.rend(); ++file)
-    writeFile(file->first, std::string(file->second), true);
+  std::for_each(files.rbegin(), files.rend(),
+                [](const auto& file) { writeFile(file.first, std::string(file.second), true); });
   for (const auto& file : files) print(fmt::format("wrote {}\n", file.first.string()));
   return 0;
 }
