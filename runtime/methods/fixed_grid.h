@@ -15,12 +15,6 @@ GridUsed chooseAgeGrid(const Problem& problem, double length);
 /// the time in which the fastest individuals cross the axis.
 GridUsed chooseFreeGrid(const Problem& problem, double crossing);
 
-/// Of all populations together, for methods that keep a few numbers for each cell.
-inline constexpr double mostGridValues = 2e7;
-
-/// Throws Failure if the grid would not fit in memory, or the run would never end.
-void checkGridSize(const Problem& problem, double cells, double dt, double mostValues = mostGridValues);
-
 /// For a step in which many individuals had a mortality above one per step.
 Diagnostic coarseGridWarning(const Population& population, double time, double step);
 

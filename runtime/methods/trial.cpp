@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "runtime/methods/fixed_grid.h"
+#include "runtime/methods/grid_limits.h"
 
 namespace popc {
 namespace {

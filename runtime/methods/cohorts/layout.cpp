@@ -6,6 +6,7 @@
 #include "runtime/axis_features.h"
 #include "runtime/methods/axis_extent.h"
 #include "runtime/methods/fixed_grid.h"
+#include "runtime/methods/grid_limits.h"
 
 namespace popc::cohorts {
 

@@ -8,6 +8,7 @@
 #include "runtime/methods/characteristics/formulas.h"
 #include "runtime/methods/families.h"
 #include "runtime/methods/fixed_grid.h"
+#include "runtime/methods/grid_limits.h"
 #include "runtime/methods/nodes/weights.h"
 
 namespace popc {

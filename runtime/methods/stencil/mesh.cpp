@@ -4,6 +4,7 @@
 
 #include "runtime/axis_features.h"
 #include "runtime/methods/fixed_grid.h"
+#include "runtime/methods/grid_limits.h"
 #include "runtime/methods/nodes/weights.h"
 #include "runtime/methods/requirements.h"
 

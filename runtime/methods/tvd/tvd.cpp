@@ -9,6 +9,7 @@
 #include "runtime/faults.h"
 #include "runtime/methods/families.h"
 #include "runtime/methods/fixed_grid.h"
+#include "runtime/methods/grid_limits.h"
 #include "runtime/methods/initial_data.h"
 #include "runtime/methods/nodes/stretches.h"
 #include "runtime/methods/requirements.h"
