@@ -32,12 +32,6 @@ Words parameterNames(const Words& typed, const char* suffix) {
   return names;
 }
 
-Words exampleNames() {
-  Words names;
-  for (const auto& example : shippedModels("examples")) names.push_back(example.first);
-  return names;
-}
-
 template <class Range, class Field>
 Words namesIn(const Range& range, Field field) {
   Words names;
@@ -47,11 +41,13 @@ Words namesIn(const Range& range, Field field) {
 
 Words valuesFor(const Usage& usage, const Words& typed) {
   const std::string name = usage.names.empty() ? "" : usage.names.back();
-  if (usage.value.find('|') != std::string::npos && name != "--vary") return splitList(usage.value, '|');
+  if (usage.value.find('|') != std::string::npos) return splitList(usage.value, '|');
   if (name == "--method" || name == "--methods") return namesIn(methods(), &Method::name);
   if (name == "--set" || name == "--vary") return parameterNames(typed, "=");
   if (name == "--free") return parameterNames(typed, "");
-  if (name == "--from" || (name.empty() && typed[1] == "examples")) return exampleNames();
+  if (name == "--from" || (name.empty() && typed[1] == "examples")) {
+    return namesIn(shippedModels("examples"), [](const auto& example) { return example.first; });
+  }
   return usage.value == "CODE" ? namesIn(explanations(), &Explanation::code) : Words{};
 }
 

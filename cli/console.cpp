@@ -6,12 +6,14 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cmath>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <ctime>
-#include <system_error>
+
+#include "cli/files.h"
 
 namespace popc::cli {
 namespace {
@@ -62,7 +64,7 @@ void endForClosedPipe() { _exit(128 + SIGPIPE); }
 void print(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) == text.size() && std::fflush(stdout) == 0) return;
   if (errno == EPIPE) endForClosedPipe();
-  throw Failure({Code::unwritableFile, {}, "cannot write the output: " + std::generic_category().message(errno), ""});
+  throw Failure({Code::unwritableFile, {}, "cannot write the output: " + lastError(), ""});
 }
 
 plot::Screen screen() { return screenOf(STDOUT_FILENO); }

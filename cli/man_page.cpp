@@ -1,5 +1,5 @@
 // The man page, from the commands' own declarations.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
@@ -73,20 +73,20 @@ std::string escaped(std::string text) {
 std::string section(const Command& command, const std::vector<Usage>& ofRun) {
   std::string arguments;
   std::string options;
-  std::string shared;
+  std::vector<std::string> shared;
   for (const Usage& usage : usageOf(command)) {
     if (usage.names.empty()) {
       arguments += fmt::format(" {}", usage.required ? usage.value : '[' + usage.value + ']');
     } else if (command.name != "run" && std::ranges::count(ofRun, usage) > 0) {
-      shared += fmt::format("{}{}", shared.empty() ? "" : ", ", usage.names.back());
+      shared.push_back(escaped(usage.names.back()));
     } else {
-      std::string names;
-      for (const std::string& name : usage.names)
-        names += fmt::format("{}\\fB{}\\fR", names.empty() ? "" : ", ", escaped(name));
-      options += fmt::format(".TP\n{} \\fI{}\\fR\n{}.\n", names, escaped(usage.value), escaped(usage.help));
+      std::vector<std::string> names;
+      for (const std::string& name : usage.names) names.push_back(fmt::format("\\fB{}\\fR", escaped(name)));
+      options +=
+          fmt::format(".TP\n{} \\fI{}\\fR\n{}.\n", fmt::join(names, ", "), escaped(usage.value), escaped(usage.help));
     }
   }
-  if (!shared.empty()) options += fmt::format(".PP\nAs for run: {}.\n", escaped(shared));
+  if (!shared.empty()) options += fmt::format(".PP\nAs for run: {}.\n", fmt::join(shared, ", "));
   return fmt::format(".SS popc {}{}\n{}.\n{}", command.name, escaped(arguments), escaped(command.help), options);
 }
 

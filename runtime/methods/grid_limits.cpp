@@ -44,14 +44,15 @@ void checkGridSize(const Problem& problem, double cells, double dt, double mostV
   constexpr double mostSteps = 2e9;
   const double values = cells * static_cast<double>(std::max<std::size_t>(problem.model->populations.size(), 1));
   const double steps = (problem.until - problem.start) / dt;
-  if (values <= mostValues && steps <= mostSteps) {
-    checkKernels(*problem.model, cells);
-    return checkDensities(problem, values);
+  const bool fits = values <= mostValues && steps <= mostSteps;  // false for NaN too
+  if (!fits) {
+    throw Failure({Code::badOption,
+                   {},
+                   fmt::format("this grid needs {:.3g} cells in all and {:.3g} steps", values, steps),
+                   fmt::format("the limits are {:g} cells and {:g} steps", mostValues, mostSteps)});
   }
-  throw Failure({Code::badOption,
-                 {},
-                 fmt::format("this grid needs {:.3g} cells in all and {:.3g} steps", values, steps),
-                 fmt::format("the limits are {:g} cells and {:g} steps", mostValues, mostSteps)});
+  checkKernels(*problem.model, cells);
+  checkDensities(problem, values);
 }
 
 }  // namespace popc

@@ -20,7 +20,7 @@ void System::configure(const RunOptions& options, const AnalysisOptions& analysi
   timeless.until = timeless.every = 1;
   timeless.densityTimes.clear();
   problem_ = makeProblem(model, timeless);
-  problem_.frame[model.time] = analysis.at.value_or(startOf(model, {.parameters = options.parameters}));
+  problem_.frame[model.time] = analysis.at.value_or(model.run.start ? problem_.value(model.run.start) : 0);
   refuseTime(analysis, findings.warnings);
 
   overrides_ = options.parameters;
