@@ -80,8 +80,8 @@ std::string section(const Command& command, const std::vector<Usage>& ofRun) {
     } else if (command.name != "run" && std::ranges::count(ofRun, usage) > 0) {
       shared.push_back(escaped(usage.names.back()));
     } else {
-      std::vector<std::string> names;
-      for (const std::string& name : usage.names) names.push_back(fmt::format("\\fB{}\\fR", escaped(name)));
+      std::vector<std::string> names = usage.names;
+      for (std::string& name : names) name = fmt::format("\\fB{}\\fR", escaped(name));
       options +=
           fmt::format(".TP\n{} \\fI{}\\fR\n{}.\n", fmt::join(names, ", "), escaped(usage.value), escaped(usage.help));
     }
