@@ -40,6 +40,12 @@ Expr Graph::intern(Node node) {
 
 Expr Graph::constant(double value) { return intern({.op = Op::constant, .value = value}); }
 
+Expr Graph::list(const std::vector<double>& numbers) {
+  std::vector<std::uint64_t> key(numbers.size());
+  std::ranges::transform(numbers, key.begin(), bits);
+  return constant(lists_.try_emplace(std::move(key), numbers).first->second.handle());
+}
+
 Expr Graph::newScalar(std::string name, Dependence dependence) {
   const Expr leaf = intern({.op = Op::scalar, .dependence = dependence, .index = scalarCount_++});
   names_[leaf] = std::move(name);

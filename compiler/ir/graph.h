@@ -2,10 +2,12 @@
 
 #include <cstdint>
 #include <deque>
+#include <map>
 #include <string>
 #include <unordered_map>
 #include <vector>
 
+#include "compiler/ir/list.h"
 #include "compiler/ir/op.h"
 
 namespace popc::ir {
@@ -86,6 +88,8 @@ class Graph {
   Graph& operator=(const Graph&) = delete;
 
   Expr constant(double value);
+  /// The handle, as a constant, of a List that the graph keeps.
+  Expr list(const std::vector<double>& numbers);
   Expr newScalar(std::string name, Dependence dependence);
   Expr newArray(std::string name, Dependence dependence);
   Expr argument(std::size_t index);
@@ -111,6 +115,7 @@ class Graph {
   std::deque<Node> nodes_;
   std::unordered_multimap<std::size_t, Expr> byHash_;
   std::unordered_map<Expr, std::string> names_;
+  std::map<std::vector<std::uint64_t>, List> lists_;  ///< by their bits
   std::uint32_t arrayCount_ = 0;
   std::uint32_t scalarCount_ = 0;
 };

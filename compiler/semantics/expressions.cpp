@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "compiler/semantics/builtins.h"
+#include "compiler/semantics/conditionals.h"
 #include "compiler/tables/data_table.h"
 
 namespace popc::semantics {
@@ -112,13 +113,15 @@ Expr Expressions::lowerForm(const ast::Expression& expression, const Scope& scop
       return expression.text == "-" ? -operand : keepingFault(operand, call(Op::equal, operand, 0.0));
     }
     case Form::conditional: {
-      Expr value = lower(operands.back(), scope);
-      for (std::size_t i = operands.size() - 1; i > 0; i -= 2) {
-        const Expr chosen = lower(operands[i - 1], scope);
-        const Expr condition = lower(operands[i - 2], scope);
-        value = keepingFault(condition, select(condition, chosen, value));
+      const Expr otherwise = lower(operands.back(), scope);
+      std::vector<Branch> branches(operands.size() / 2);
+      for (std::size_t i = branches.size(); i-- > 0;) {
+        branches[i].value = lower(operands[2 * i + 1], scope);
+        branches[i].condition = lower(operands[2 * i], scope);
       }
-      return value;
+      return firstThatHolds(branches, otherwise, [&](const Branch& branch, Expr rest) {
+        return keepingFault(branch.condition, select(branch.condition, branch.value, rest));
+      });
     }
     case Form::text:
       misuse(expression, "this is text, but a number is needed", "remove the quotes");
