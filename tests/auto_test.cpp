@@ -97,6 +97,26 @@ TEST_CASE("a run ten times as long takes about ten times the steps, and no more 
   CHECK(peak(600) < 1.3 * peak(60));
 }
 
+TEST_CASE("fronts of species that grow at different speeds pass through one another") {
+  const auto species = [](const std::string& name, const std::string& speed, const std::string& largest) {
+    return "population " + name + "(x) { growth = " + speed + " * (6 - x) / (1 + 0.1 * P); mortality = 0.3\n" +
+           "fertility = 2 * (x > 2) / (1 + P); initial = x < " + largest + " }\n";
+  };
+  const std::string model =
+      "size x in [0, 5]; weight P = integral(u + v)\n" + species("u", "0.1", "2") + species("v", "0.137", "1.87");
+  CHECK(attempts(model, {.until = 20}) < 600);
+}
+
+TEST_CASE("the estimate covers a density that is read at a point") {
+  const Result result = run(R"(age a in [0, 4]
+    fn hazard(a) = 1.3 * min(a, 0.67) + 0.2 * max(a - 0.67, 0)
+    population u(a) { mortality = if a < 0.67 then 1.3 else 0.2; births = 2 * u(2.92); initial = exp(-a) }
+    let start = 2.92 - mod(t, 2.92)
+    output B = births(u); output want_B = (2 * exp(-hazard(2.92)))^(1 + floor(t / 2.92)) * exp(hazard(start) - start)
+    run { until = 12.3457; every = 0.0123457 })");
+  checkHonest(result, errorAgainstWanted(result), 1e-6);
+}
+
 TEST_CASE("an output that is only error is excused, and shows that nobody is lost") {
   const Result result = run(knownModel("closed_epidemic") + "output lost = 1 - everyone");
   for (const double lost : series(result, "lost")) CHECK(std::abs(lost) < 1e-7);

@@ -6,9 +6,9 @@
 #include "compiler/ir/traverse.h"
 #include "runtime/extent.h"
 #include "runtime/faults.h"
+#include "runtime/methods/auto/fronts.h"
 #include "runtime/methods/auto/refinement.h"
 #include "runtime/methods/auto/scales.h"
-#include "runtime/methods/auto/tracking.h"
 #include "runtime/methods/model_lists.h"
 
 namespace popc::adaptive {

@@ -6,6 +6,7 @@
 
 #include "runtime/methods/auto/assignment.h"
 #include "runtime/methods/auto/carrying.h"
+#include "runtime/methods/auto/fronts.h"
 #include "runtime/methods/auto/refinement.h"
 #include "runtime/methods/auto/reporter.h"
 #include "runtime/methods/auto/step_errors.h"
@@ -34,7 +35,7 @@ class March {
   void run() {
     assignInitialValues(solution_, now_);
     weighAfresh();
-    bool rough = true;
+    Roughness rough = 0;
     while (true) {
       for (const Event* event : schedule_.takeDue(solution_.time)) {
         assign(solution_, event->changes, now_);
@@ -70,8 +71,8 @@ class March {
     return left < 1.5 * length ? left / 2 : length;
   }
 
-  /// `rough` says that the solution or the rates may just have had a jump or kink in time.
-  void prepare(bool rough) {
+  /// `rough` says whether the solution or the rates may just have had a jump or kink in time.
+  void prepare(Roughness rough) {
     // Just after now, so that rates take the branch of the step to come.
     const auto evaluate = [&] {
       solution_.evaluate(now_, solution_.time + schedule_.slack(solution_.time) + 1e-14 * nextLength());
@@ -80,15 +81,15 @@ class March {
     if (std::exchange(sourcesCoveredUntil_, stop_) != stop_) coverSources(solution_, now_, stop_);
     const bool changed = findMovingSwitches(solution_, scales_, now_);
     if (rough) {
-      emitFronts(solution_);
+      emitFronts(solution_, *rough);
       exposeMovingPeaks(solution_, now_);
     }
     if (changed || rough) evaluate();
     planCarrying(solution_, scales_, now_, nextLength());
   }
 
-  /// Returns whether the step ended on something rough.
-  bool takeStep() {
+  /// Returns the roughness of the step's end.
+  Roughness takeStep() {
     double length = nextLength();
     bool shortened = false;
     const auto shorten = [&](double factor) {
@@ -149,7 +150,8 @@ class March {
       double growth = std::min(0.85 * std::pow(error, exponent), shortened ? 1.3 : 3.0);
       if (outcome.iterations > manyIterations) growth = std::min(growth, 1.0);
       if (growth < 1 || length > 0.5 * wanted_ || growth * length > wanted_) wanted_ = growth * length;
-      return accept(crossing <= overshoot ? crossing : 1) || (switched && crossing <= overshoot);
+      const Roughness rough = accept(crossing <= overshoot ? crossing : 1);
+      return switched && crossing <= overshoot ? 0 : rough;
     }
   }
 
@@ -170,7 +172,7 @@ class March {
     return any;
   }
 
-  bool accept(double fraction) {
+  Roughness accept(double fraction) {
     double end = solution_.time + fraction * step_.length();
     if (end > stop_ - 4 * schedule_.slack(stop_)) {
       end = stop_;
@@ -189,10 +191,10 @@ class March {
     }
     step_.advance(fraction, solution_.meshes, solution_.states);
     solution_.time = end;
-    const bool met = closeGaps(solution_, scales_, before);
+    const Roughness met = closeGaps(solution_, scales_, before);
     coarsen(solution_, scales_);
     refine(solution_, 0.3);
-    return met || end == stop_;
+    return end == stop_ ? 0 : met;
   }
 
   const Problem& problem_;

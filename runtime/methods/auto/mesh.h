@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -23,6 +24,7 @@ struct Border {
   bool front = false;  ///< carries a jump or kink, so steps must land where it meets another anchor
   bool emits = false;  ///< cohorts that pass it take on any roughness in time
   bool soft = false;   ///< fixed only to keep a narrow but smooth feature in view
+  int order = 0;       ///< of a front: about the lowest derivative that jumps there
   int age = 0;         ///< of a front, in steps
   int swaps = 0;       ///< with coincident anchors, in this step
   double lag = 0;      ///< how far its switch is ahead of it, within the tolerance
@@ -34,6 +36,10 @@ struct Border {
   GaussBasis::Values triedPath{};
 
   bool isAnchor() const { return motion != Motion::free; }
+  void makeFront(int ofOrder) {
+    order = front ? std::min(order, ofOrder) : ofOrder;
+    front = true;
+  }
   void release() { *this = {x}; }
 };
 

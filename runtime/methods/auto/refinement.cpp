@@ -59,12 +59,15 @@ bool isStillRough(const Solution& solution, const Scales& scales, const Mesh& me
   constexpr int youth = 4;
   const double window = std::min(mesh.width(b - 1), mesh.width(b));
   const double widest = std::max(mesh.width(b - 1), mesh.width(b));
-  // A kink does not show in a sliver. So a front gets time to move away from its source, and near a break it is
-  // only released if hardly anyone is there.
+  // A kink does not show in a sliver. So a front gets time to move away from its source, and near a break or
+  // a front that it is about to cross it is only released if hardly anyone is there.
   const std::size_t beyondSliver = mesh.width(b - 1) < mesh.width(b) ? b - 1 : b + 1;
-  const Motion neighbour = mesh.borders[beyondSliver].motion;
+  const Border& neighbour = mesh.borders[beyondSliver];
+  const bool closesIn = (beyondSliver < b) == (neighbour.speed > mesh.borders[b].speed);
+  const bool isCrossing = neighbour.front && neighbour.owner != mesh.borders[b].owner && closesIn;
   if (window <= 0.2 * widest && mesh.borders[b].age < youth) return true;
-  if (window <= 0.2 * widest && (neighbour == Motion::fixed || neighbour == Motion::onSwitch)) {
+  if (window <= 0.2 * widest &&
+      (neighbour.motion == Motion::fixed || neighbour.motion == Motion::onSwitch || isCrossing)) {
     return beyondSliver == 0 || isPeopled(solution, mesh, beyondSliver - 1) || isPeopled(solution, mesh, b - 1) ||
            isPeopled(solution, mesh, b) || (beyondSliver < mesh.size() && isPeopled(solution, mesh, beyondSliver));
   }

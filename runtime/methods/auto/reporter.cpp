@@ -105,6 +105,9 @@ void Reporter::reportDuring(Step& step, double time) {
     step.advance(fractionAt(nextDensityTime()), meshes, states);
     addDensities(meshes);
   }
+  if (std::ranges::none_of(solution_.model.populations, [](const Population& p) { return bool(p.exact); })) return;
+  // In a sliver the last iteration still changes the density much.
+  step.updateLevels();
   std::vector<double> narrowest(solution_.meshes.size());
   for (std::size_t axis = 0; axis < narrowest.size(); ++axis) {
     narrowest[axis] = 100 * scales_.closeness(axis, solution_.meshes[axis].borders.back().x);

@@ -176,12 +176,13 @@ double Scales::closeness(std::size_t axis, double x) const {
 }
 
 double Scales::shapeWeight(std::size_t population, std::size_t element, double width) const {
-  constexpr double ordinary = 0.1;
   constexpr double narrow = 1.0 / 200;
   const std::size_t axis = solution_.model.populations[population].axis;
   const Mesh& mesh = solution_.meshes[axis];
   const double relative =
       mesh.elements[element].widening * width / std::min(extent(population), length(axis, mesh.borders[element].x));
+  // Errors of shape largely cancel in an integral, but a value at a point has them whole.
+  const double ordinary = solution_.structure.pointsRead[axis].empty() ? 0.1 : 1;
   const double weight = ordinary * std::min(1.0, relative * relative / (narrow * narrow));
   if (!mesh.elements[element].stalled) return weight;
   // About the distance by which the error moves the population's mean. The constants are empirical.

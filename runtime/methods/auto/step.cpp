@@ -79,6 +79,11 @@ void Step::computeTerms() {
   }
 }
 
+void Step::updateLevels() {
+  for (std::size_t axis = 0; axis < paths_.size(); ++axis) paths_[axis].place(&iterate_[pathsAt_[axis]], levels_);
+  computeTerms();
+}
+
 void Step::improveStates() {
   constexpr std::size_t n = nodes;
   const std::size_t states = solution_.states.size();

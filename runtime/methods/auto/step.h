@@ -38,7 +38,9 @@ class Step {
   void forgetGuess();
 
   double length() const { return length_; }
+  /// They hold the iterate before the last, until `updateLevels`.
   std::vector<Level>& levels() { return levels_; }
+  void updateLevels();
   /// At each time node in turn, the values at the element's nodes.
   const double* numbers(std::size_t population, std::size_t element) const;
   /// The largest tail in time of a state or a path, in units of the tolerance.

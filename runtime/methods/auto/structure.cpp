@@ -58,6 +58,16 @@ void findSwitches(const Problem& problem, Structure& structure) {
   structure.switchDistances = ir::Interpreter(scalars);
 }
 
+void findPointsRead(const Problem& problem, Structure& structure) {
+  for (const Term& term : problem.model->terms) {
+    if (term.isIntegral()) continue;
+    ir::Interval& place = structure.pointsRead[term.axis].emplace_back(ir::Interval{-HUGE_VAL, HUGE_VAL});
+    if (!term.position.dependsOnlyOn(on::parameters)) continue;
+    const double x = ir::evaluate(term.position, problem.frame);
+    place = {x - 1e-12 * std::abs(x), x + 1e-12 * std::abs(x)};
+  }
+}
+
 void findWeightings(const Model& model, Structure& structure) {
   const auto add = [&](std::size_t axis, std::optional<std::size_t> population, std::optional<std::size_t> term,
                        Expr factor, bool exemptAtTop = false) {
@@ -106,7 +116,9 @@ void differentiateStates(const Model& model, Structure& structure) {
 }  // namespace
 
 Structure::Structure(const Problem& problem)
-    : populationsOn(problem.ranges.size()), termsReading(problem.model->populations.size()) {
+    : pointsRead(problem.ranges.size()),
+      populationsOn(problem.ranges.size()),
+      termsReading(problem.model->populations.size()) {
   const Model& model = *problem.model;
   for (std::size_t p = 0; p < model.populations.size(); ++p) {
     auto& neighbours = populationsOn[model.populations[p].axis];
@@ -123,8 +135,13 @@ Structure::Structure(const Problem& problem)
     movingCurves.emplace_back(curves, model.axes[axis].position, uniform, ir::Scanner::Reach::rootsOnly);
   }
   findSwitches(problem, *this);
+  findPointsRead(problem, *this);
   findWeightings(model, *this);
   differentiateStates(model, *this);
+}
+
+bool Structure::readsPoint(std::size_t axis, double x) const {
+  return std::ranges::any_of(pointsRead[axis], [&](ir::Interval place) { return place.holds(x); });
 }
 
 }  // namespace popc::adaptive

@@ -30,6 +30,10 @@ struct Weighting {
 struct Structure {
   explicit Structure(const Problem& problem);
 
+  /// Whether a term may read a density at just this position. It then passes on a jump, which an integral would smooth.
+  bool readsPoint(std::size_t axis, double x) const;
+
+  std::vector<std::vector<ir::Interval>> pointsRead;    ///< on each axis: where each of them may lie
   std::vector<std::vector<std::size_t>> populationsOn;  ///< each axis
   std::vector<std::size_t> slotOf;                      ///< each population, among those of its axis
   std::vector<std::vector<std::size_t>> termsReading;   ///< each population

@@ -3,23 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <span>
 
 namespace popc::adaptive {
 namespace {
-
-Border frontAt(double x, std::size_t flow) { return {.x = x, .motion = Motion::carried, .owner = flow, .front = true}; }
-
-/// A new front starts above its source. If it wants to go down, it collides at once and is let through.
-void emitFront(Mesh& mesh, std::size_t b, std::size_t flow) {
-  const double x = mesh.borders[b].x;
-  for (Border& other : std::ranges::equal_range(mesh.borders, x, {}, &Border::x)) {
-    if (other.motion != Motion::carried || other.owner != flow) continue;
-    other.front = true;
-    other.age = 0;
-    return;
-  }
-  if (b < mesh.size()) mesh.open(b, frontAt(x, flow));
-}
 
 /// Makes an anchor a free border, or removes it if that would leave an element without width.
 void dismiss(Mesh& mesh, std::size_t b) {
@@ -46,6 +33,22 @@ bool isFarAhead(const Solution& solution, const Scales& scales, const Mesh& mesh
   return mesh.borders[b].x > middle;
 }
 
+/// Empties the sliver `e`. Its individuals go to a neighbour that is about as dense, and for choice to `widened`.
+/// Each sliver is negligible, but break points that are nearly evenly spaced make thousands.
+void handOver(const GaussBasis& basis, Mesh& mesh, std::size_t e, std::size_t widened) {
+  for (std::size_t slot = 0; slot < mesh.populations.size(); ++slot) {
+    const double number = basis.dot(basis.weights, mesh.numbers(e, slot));
+    for (const std::size_t to : {widened, 2 * e - widened}) {
+      if (to >= mesh.size()) continue;
+      const std::span numbers(mesh.numbers(to, slot), nodes);
+      if (std::abs(number) * mesh.width(to) >= 2 * mesh.width(e) * basis.largest(numbers.data())) continue;
+      for (double& value : numbers) value += number;
+      break;
+    }
+  }
+  std::ranges::fill(mesh.elements[e].numbers, 0);
+}
+
 /// Element `e` lies between two anchors that have met.
 void settle(Solution& solution, const Scales& scales, std::size_t axis, std::size_t e, bool arrived) {
   Mesh& mesh = solution.meshes[axis];
@@ -58,10 +61,11 @@ void settle(Solution& solution, const Scales& scales, std::size_t axis, std::siz
       mover.motion == Motion::carried && stayer.motion == Motion::carried && mover.owner == stayer.owner;
   const bool empty = !holdsIndividuals(solution, scales, mesh, e);
   if (together && (empty || room < 2 * width)) {
-    mesh.borders[moveRight ? e : e + 1].front |= mover.front;
+    Border& kept = mesh.borders[moveRight ? e : e + 1];
+    if (mover.front) kept.makeFront(mover.order);
     mover.release();
   } else if (empty) {
-    std::ranges::fill(mesh.elements[e].numbers, 0);
+    handOver(solution.basis, mesh, e, moveRight ? e + 1 : e - 1);
     mesh.elements[e].portion = 1;
     mover.x = stayer.x;
   } else {
@@ -75,25 +79,6 @@ void settle(Solution& solution, const Scales& scales, std::size_t axis, std::siz
 }
 
 }  // namespace
-
-void addFront(Mesh& mesh, double x, std::size_t flow) {
-  const std::size_t b = mesh.insert(x);
-  if (mesh.borders[b].isAnchor()) {
-    emitFront(mesh, b, flow);
-  } else {
-    mesh.borders[b] = frontAt(mesh.borders[b].x, flow);
-  }
-}
-
-void emitFronts(Solution& solution) {
-  const auto& flows = solution.evaluator.flows();
-  for (std::size_t flow = 0; flow < flows.size(); ++flow) {
-    Mesh& mesh = solution.meshes[flows[flow].axis];
-    for (std::size_t b = mesh.size(); b-- > 0;) {
-      if (mesh.borders[b].emits) emitFront(mesh, b, flow);
-    }
-  }
-}
 
 bool findMovingSwitches(Solution& solution, const Scales& scales, const Level& now) {
   bool changed = false;
@@ -182,7 +167,7 @@ bool resolveCollisions(Solution& solution, const Scales& scales, const std::vect
       const double x = left.motion < right.motion ? left.x : right.x;
       for (Border* border : {&left, &right}) {
         ++border->swaps;
-        if (left.motion != right.motion) border->age = 0;
+        border->age = 0;
       }
       std::swap(left, right);
       for (std::size_t b = l; b <= r; ++b) mesh.borders[b].x = x;
@@ -193,8 +178,8 @@ bool resolveCollisions(Solution& solution, const Scales& scales, const std::vect
   return changed;
 }
 
-bool closeGaps(Solution& solution, const Scales& scales, const std::vector<std::vector<Border>>& before) {
-  bool met = false;
+Roughness closeGaps(Solution& solution, const Scales& scales, const std::vector<std::vector<Border>>& before) {
+  Roughness roughest;
   for (std::size_t axis = 0; axis < solution.meshes.size(); ++axis) {
     Mesh& mesh = solution.meshes[axis];
     const auto anchors = mesh.anchors();
@@ -210,12 +195,16 @@ bool closeGaps(Solution& solution, const Scales& scales, const std::vector<std::
       }
       const bool arrived = before[axis][r].x - before[axis][l].x > 2 * closeness;
       // Only a break point turns roughness along the axis into roughness in time.
-      met = met || (arrived && std::min(left.motion, right.motion) != Motion::carried && !left.soft && !right.soft);
+      if (arrived && std::min(left.motion, right.motion) != Motion::carried && !left.soft && !right.soft) {
+        const bool read = solution.structure.readsPoint(axis, left.motion < right.motion ? left.x : right.x);
+        const int order = std::max(left.order, right.order) + (read ? 0 : 1);
+        roughest = std::min(roughest.value_or(order), order);
+      }
       for (std::size_t b = r - 1; b > l; --b) mesh.remove(b);
       settle(solution, scales, axis, l, arrived);
     }
   }
-  return met;
+  return roughest;
 }
 
 }  // namespace popc::adaptive

@@ -5,11 +5,8 @@
 // Keeps a border on every place where the solution is not smooth, so that the polynomials between stay accurate.
 namespace popc::adaptive {
 
-/// Makes the border at `x` a front of the flow, or puts one beside it if it is an anchor already.
-void addFront(Mesh& mesh, double x, std::size_t flow);
-
-/// After a break in time: starts a front of each flow wherever cohorts enter or pass a break of their rates.
-void emitFronts(Solution& solution);
+/// Of a moment: about the lowest derivative in time that jumps there. Empty if none does.
+using Roughness = std::optional<int>;
 
 /// Gives each moving switch a border at each of its roots. Returns whether a mesh changed.
 bool findMovingSwitches(Solution& solution, const Scales& scales, const Level& now);
@@ -23,7 +20,7 @@ void exposeMovingPeaks(Solution& solution, const Level& now);
 bool resolveCollisions(Solution& solution, const Scales& scales, const std::vector<Collision>& collisions);
 
 /// After a step: tidies the stretches between anchors that have met. `before` are the meshes' borders at its start.
-/// Returns whether any anchors met in this step.
-bool closeGaps(Solution& solution, const Scales& scales, const std::vector<std::vector<Border>>& before);
+/// Returns the roughness that their meetings cause.
+Roughness closeGaps(Solution& solution, const Scales& scales, const std::vector<std::vector<Border>>& before);
 
 }  // namespace popc::adaptive
