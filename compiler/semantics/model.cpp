@@ -19,6 +19,10 @@ ir::Exprs Term::inputs() const {
   return all;
 }
 
+bool Model::hasExact() const {
+  return std::ranges::any_of(populations, [](const Population& p) { return static_cast<bool>(p.exact); });
+}
+
 std::vector<const Formula*> Model::rates() const {
   std::vector<const Formula*> all;
   for (const Population& p : populations) all.insert(all.end(), {&p.growth, &p.mortality, &p.source, &p.births});

@@ -153,6 +153,8 @@ struct Model {
   const ast::File& file() const { return *files.back(); }
   const Axis& axisOf(std::size_t population) const { return axes[populations[population].axis]; }
 
+  /// Whether any population states its exact density.
+  bool hasExact() const;
   /// The formulas that drive the solution between events.
   std::vector<const Formula*> rates() const;
   /// All that a method evaluates as it goes: the rates, the series and the inputs of the terms.

@@ -47,8 +47,7 @@ class Race {
         checked_(model),
         timed_(plainModel_),
         options_(std::move(options)) {
-    study_.againstExact =
-        std::ranges::any_of(model.populations, [](const Population& p) { return static_cast<bool>(p.exact); });
+    study_.againstExact = model.hasExact();
     options_.inspect = false;
   }
 

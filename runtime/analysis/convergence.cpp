@@ -52,8 +52,7 @@ Convergence studyConvergence(const Model& model, RunOptions options, int levels)
   Simulation simulation(model);
   if (!options.method && !model.run.method) options.method = "rk4-characteristics";
   const Method& method = simulation.method(options);
-  const bool exact =
-      std::ranges::any_of(model.populations, [](const Population& p) { return static_cast<bool>(p.exact); });
+  const bool exact = model.hasExact();
   Convergence study{method.name, method.fixedGrid, exact};
   const bool ownStart = method.fixedGrid && !options.cells && !options.dt;
   if (ownStart) options.cells = coarsestCells;

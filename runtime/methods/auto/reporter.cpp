@@ -105,7 +105,7 @@ void Reporter::reportDuring(Step& step, double time) {
     step.advance(fractionAt(nextDensityTime()), meshes, states);
     addDensities(meshes);
   }
-  if (std::ranges::none_of(solution_.model.populations, [](const Population& p) { return bool(p.exact); })) return;
+  if (!solution_.model.hasExact()) return;
   // In a sliver the last iteration still changes the density much.
   step.updateLevels();
   std::vector<double> narrowest(solution_.meshes.size());

@@ -35,7 +35,7 @@ bool ConvolvedStep::suits(const Model& model, const LatticeStep& step, const nod
     return isLinearIn(sum.value, densities) && !sum.value.dependsOn(ir::on::time);
   };
   // The true error needs every density at every step.
-  return std::ranges::none_of(model.populations, [](const Population& own) { return bool(own.exact); }) &&
+  return !model.hasExact() &&
          std::ranges::all_of(step.factors(), [](Expr e) { return isUniform(e) || isOfAgeAlone(e); }) &&
          std::ranges::all_of(boundary.interior(), weighsByAge);
 }
