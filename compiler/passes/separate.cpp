@@ -54,7 +54,6 @@ Sum masked(Expr condition, bool when, Sum sum) {
 }
 
 /// Empty if the operation does not separate. Products of sums are not expanded: that would cost accuracy.
-/// Nor is exp(f + g) split, as a factor may overflow where the whole does not.
 Sum combine(Expr node, const std::vector<Sum>& parts) {
   switch (node->op) {
     case Op::negate:

@@ -6,7 +6,7 @@
 #include <limits>
 
 #include "compiler/ir/known_integral.h"
-#include "compiler/passes/separate.h"
+#include "compiler/passes/separate_kernel.h"
 
 namespace popc::semantics {
 namespace {
@@ -18,6 +18,11 @@ using ir::Op;
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
 bool isReading(Expr e) { return e->op == Op::field || e->op == Op::integral; }
+
+passes::Range covered(const Axis& axis, Expr lower, Expr upper) {
+  const auto clipped = [&](Expr x) { return call(Op::minimum, call(Op::maximum, x, axis.lo.value), axis.hi.value); };
+  return {axis.position, clipped(lower), clipped(upper)};
+}
 
 }  // namespace
 
@@ -76,6 +81,7 @@ Expr Readings::integral(Expr integrand, Expr variable, std::optional<std::size_t
     throw Failure({Code::unsupported, span, "this integral reads a population only at shifted positions",
                    "change the variable so that the population is read at the variable itself, as in u(b)"});
   }
+  const passes::Range range = covered(model_.axes[*axis], lower, upper);
   if (lower == model_.axes[*axis].lo.value) lower = graph.constant(-infinity);
   if (upper == model_.axes[*axis].hi.value) upper = graph.constant(infinity);
 
@@ -87,7 +93,7 @@ Expr Readings::integral(Expr integrand, Expr variable, std::optional<std::size_t
     captured[inward[fixed]] = fixed;
   }
   Expr sum = graph.constant(0);
-  for (const auto& [outside, inside, guarded] : passes::separate(substitute(integrand, inward))) {
+  for (const auto& [outside, inside, guarded] : passes::separateKernel(substitute(integrand, inward), range)) {
     const Expr part = close(inside, *axis, {lower, upper}, captured, span);
     const Expr product = substitute(outside, captured) * part;
     sum = sum + (guarded && !outside.is(1) ? select(call(Op::equal, part, 0.0), part, product) : product);
