@@ -123,6 +123,25 @@ TEST_CASE("an output that is only error is excused, and shows that nobody is los
   CHECK(warns(result.warnings, Code::zeroSeries));
 }
 
+TEST_CASE("noise that a weight magnifies is not excused as zero") {
+  const std::string model = R"(age a in [0, inf]; param k = 0.1
+    population u(a) { births = 1; mortality = 1; initial = exp(-a) }
+    output old = integral(exp(k * a) * u); output want_old = 1 / (1 - k); run { until = 20 })";
+  for (const std::string k : {"0.1", "0.2"}) {
+    CAPTURE(k);
+    const Result result = attempt(model, {.parameters = {{"k", k}}});
+    CHECK_FALSE(warns(result.warnings, Code::zeroSeries));
+    CHECK((!result.complete() || errorAgainstWanted(result) < 1e-6));
+  }
+}
+
+TEST_CASE("an integral that diverges on an infinite axis ends the run") {
+  const Result result = attempt(R"(age a in [0, inf]; population u(a) { births = 0; initial = 1 / (1 + a)^2 }
+    output moment = integral(a * u); run { until = 1 })");
+  REQUIRE(result.failure);
+  CHECK(result.failure->message.ends_with("does not converge"));
+}
+
 TEST_CASE("rows at an event show the new values, also at the start and the end") {
   const std::string model = R"(state R { initial = 1; rate = 0 }; state Q { initial = 0; rate = 0 }
     every 0.1 from -5 { R = R + 1; Q = R }; run { until = 0.3; every = 0.1 })";

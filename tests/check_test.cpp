@@ -24,6 +24,10 @@ TEST_CASE("both compatibility conditions are checked") {
   for (const std::string name : {"crowded", "stable_growth", "sis_contact", "size_exact", "size_nonlinear"}) {
     CHECK(warningsOf(knownModel(name), Code::incompatibleStart).empty());
   }
+  CHECK(warningsOf(R"(age a in [0, 100]; run { until = 1 }
+    population u(a) { fertility = exp(-(a - 27)^2 / 20) / sqrt(20 * pi); initial = 1 })",
+                   Code::incompatibleStart)
+            .empty());
 }
 
 TEST_CASE("negative rates are found along the axis and in time") {

@@ -7,14 +7,13 @@
 #include "runtime/extent.h"
 #include "runtime/faults.h"
 #include "runtime/methods/auto/fronts.h"
+#include "runtime/methods/auto/instant.h"
 #include "runtime/methods/auto/refinement.h"
 #include "runtime/methods/auto/scales.h"
 #include "runtime/methods/model_lists.h"
 
 namespace popc::adaptive {
 namespace {
-
-constexpr std::size_t mostElements = 100'000;
 
 void cover(Solution& solution, std::size_t axis, const Formula& formula, const ir::Frame& frame) {
   if (!solution.isInfinite(axis)) return;
@@ -95,7 +94,11 @@ void assign(Solution& solution, const std::vector<Event::Change>& changes, Level
     solution.load(scratch);
     if (readsTerms) solution.evaluator.computeTerms(scratch);
   };
-  load();
+  if (readsTerms) {
+    resolveTerms(solution, scratch, solution.time);
+  } else {
+    load();
+  }
   std::vector<double> states = solution.states;
   std::vector<Target> targets;
   for (const auto& [leaf, formula] : changes) {
@@ -112,16 +115,14 @@ void assign(Solution& solution, const std::vector<Event::Change>& changes, Level
   bool refined = !targets.empty();
   while (refined) {
     load();
-    std::size_t elements = 0;
     for (Mesh& mesh : solution.meshes) {
-      elements += mesh.size();
       for (Element& element : mesh.elements) element.shapeError = element.quadratureError = 0;
     }
     for (Target& target : targets) {
       sample(solution, scratch, target);
       markErrors(solution, target);
     }
-    refined = elements < mostElements && refine(solution, 0.1);
+    refined = solution.elementCount() < Solution::mostElements && refine(solution, 0.1);
   }
   for (const Target& target : targets) {
     Mesh& mesh = solution.meshes[model.populations[target.population].axis];
@@ -133,19 +134,12 @@ void assign(Solution& solution, const std::vector<Event::Change>& changes, Level
   solution.states = states;
 }
 
-void assignInitialValues(Solution& solution, Level& scratch) {
-  for (std::size_t axis = 0; axis < solution.meshes.size(); ++axis) {
-    if (solution.isInfinite(axis)) solution.extend(axis, solution.structure.features[axis].beyondBreaks());
-  }
-  assign(solution, initialChanges(solution.model), scratch);
-}
-
 Level initialLevel(const Problem& problem, Evaluator& evaluator) {
   Structure structure(problem);
   Solution solution(problem, evaluator, structure, {.tolerance = 1e-10, .depth = 1e-3});
   Level level = solution.makeLevel();
-  assignInitialValues(solution, level);
-  solution.load(level);
+  assign(solution, initialChanges(solution.model), level);
+  resolveTerms(solution, level, problem.start);
   return level;
 }
 

@@ -8,8 +8,6 @@ namespace popc::adaptive {
 /// Throws Failure if a new value is not finite. `scratch` is any level.
 void assign(Solution& solution, const std::vector<Event::Change>& changes, Level& scratch);
 
-void assignInitialValues(Solution& solution, Level& scratch);
-
 /// The initial densities and states, resolved to about ten digits.
 Level initialLevel(const Problem& problem, Evaluator& evaluator);
 

@@ -21,6 +21,19 @@ Resolution resolutionFor(double tolerance, int pass) {
   return {tolerance, std::pow(1e-3, pass + 2), std::max(1.0, std::pow(20, 2 - pass))};
 }
 
+/// What a series would be at most if none of its terms cancelled.
+double sizeOfTerms(const Problem& problem, const Series& series, const Pass& pass) {
+  ir::Frame frame = pass.largestValues;
+  ir::Interpreter terms({passes::magnitude(series.value.value)});
+  double size = 0;
+  for (const double time : pass.result.times) {
+    frame[problem.model->time] = time;
+    terms.run(frame);
+    size = std::max(size, terms[0]);
+  }
+  return size;
+}
+
 /// An output such as S + I + R - 1 is nothing but error, and can have no relative accuracy. Returns a warning for
 /// each such series, and makes the passes agree on it.
 Diagnostics excuseZeros(const Problem& problem, Pass& coarse, const Pass& fine) {
@@ -28,19 +41,17 @@ Diagnostics excuseZeros(const Problem& problem, Pass& coarse, const Pass& fine) 
   for (std::size_t s = 0; fine.result.complete() && coarse.result.complete() && s < fine.result.series.size(); ++s) {
     const Series& series = problem.model->series[s];
     const std::vector<double>& values = fine.result.series[s].values;
-    ir::Frame frame = fine.largestValues;
-    ir::Interpreter terms({passes::magnitude(series.value.value)});
-    double size = 0;
     double largest = 0;
     double gap = 0;
     for (std::size_t row = 0; row < values.size(); ++row) {
-      frame[problem.model->time] = fine.result.times[row];
-      terms.run(frame);
-      size = std::max(size, terms[0]);
       largest = std::max(largest, std::abs(values[row]));
       gap = std::max(gap, std::abs(values[row] - coarse.result.series[s].values[row]));
     }
-    if (largest > problem.tol * size || gap <= 0.1 * largest || gap > problem.tol * size) continue;
+    if (gap <= 0.1 * largest) continue;
+    const double size = sizeOfTerms(problem, series, fine);
+    if (std::max(largest, gap) > problem.tol * size) continue;
+    // If the passes differ on the size too, the terms are themselves noise.
+    if (std::abs(size - sizeOfTerms(problem, series, coarse)) > 0.5 * size) continue;
     coarse.result.series[s].values = values;
     warnings.emplace_back(Code::zeroSeries, series.value.span,
                           fmt::format("{} is zero to within the error of its terms", series.name),

@@ -12,6 +12,7 @@
 #include "runtime/methods/auto/step_errors.h"
 #include "runtime/methods/auto/tracking.h"
 #include "runtime/methods/auto/watchdog.h"
+#include "runtime/methods/model_lists.h"
 #include "runtime/schedule.h"
 
 namespace popc::adaptive {
@@ -33,14 +34,10 @@ class March {
         watchdog_(solution_, step_, mostWork) {}
 
   void run() {
-    assignInitialValues(solution_, now_);
-    weighAfresh();
+    apply(initialChanges(solution_.model));
     Roughness rough = 0;
     while (true) {
-      for (const Event* event : schedule_.takeDue(solution_.time)) {
-        assign(solution_, event->changes, now_);
-        weighAfresh();
-      }
+      for (const Event* event : schedule_.takeDue(solution_.time)) apply(event->changes);
       reporter_.reportNow(solution_.time + schedule_.slack(solution_.time), now_);
       if (solution_.time == problem_.until) break;
       stop_ = schedule_.nextStop(solution_.time);
@@ -57,9 +54,21 @@ class March {
   }
 
  private:
-  void weighAfresh() {
-    solution_.evaluate(now_, solution_.time);
-    scales_.weigh({&now_, 1});
+  /// What a change puts beyond a mesh is lost, and an integral may weigh that far more than the population's total
+  /// does. So it is made again on longer meshes until their tops are negligible.
+  void apply(const std::vector<Event::Change>& changes) {
+    while (true) {
+      std::vector<Mesh> meshes = solution_.meshes;
+      const std::vector<double> states = solution_.states;
+      assign(solution_, changes, now_);
+      solution_.evaluate(now_, solution_.time);
+      scales_.weigh({&now_, 1});
+      if (!extendAxes()) break;
+      watchdog_.beforeLongerAssignment();
+      std::ranges::swap_ranges(meshes, solution_.meshes);  // in place: the step holds references to them
+      solution_.states = states;
+      for (std::size_t axis = 0; axis < meshes.size(); ++axis) solution_.extend(axis, meshes[axis].borders.back().x);
+    }
     scales_.notePeaks();
   }
 

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "runtime/methods/auto/instant.h"
+
 namespace popc::adaptive {
 namespace {
 
@@ -76,9 +78,7 @@ double Reporter::nextDensityTime() const {
 
 void Reporter::reportNow(double time, Level& scratch) {
   while (rows_.nextTime() <= time) {
-    solution_.load(scratch);
-    scratch.frame[solution_.model.time] = rows_.nextTime();
-    solution_.evaluator.computeTerms(scratch);
+    resolveTerms(solution_, scratch, rows_.nextTime());
     std::ranges::transform(rows_.inputs(), inputs_.begin(), [&](ir::Expr input) { return scratch.frame[input]; });
     rows_.append(inputs_.data());
   }

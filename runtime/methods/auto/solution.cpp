@@ -20,7 +20,14 @@ Solution::Solution(const Problem& posed, Evaluator& kernels, Structure& known, c
                         std::isinf(hi) ? lo + std::max(1.0, std::abs(lo)) : hi);
     meshes.back().split(0);
     pinFeatures(axis, lo);
+    if (isInfinite(axis)) extend(axis, structure.features[axis].beyondBreaks());
   }
+}
+
+std::size_t Solution::elementCount() const {
+  std::size_t count = 0;
+  for (const Mesh& mesh : meshes) count += mesh.size();
+  return count;
 }
 
 bool Solution::isInfinite(std::size_t axis) const { return std::isinf(problem.ranges[axis].hi); }

@@ -17,6 +17,9 @@ struct Resolution {
 
 /// The solution at the current time, with what every part of `auto` needs to work on it.
 struct Solution {
+  /// No mesh is refined beyond this many, over all axes.
+  static constexpr std::size_t mostElements = 100'000;
+
   Solution(const Problem& posed, Evaluator& kernels, Structure& known, const Resolution& chosen);
 
   /// Gives a level the meshes, densities and states as they are now.
@@ -25,6 +28,7 @@ struct Solution {
   void evaluate(Level& level, double atTime) const;
 
   Level makeLevel() const { return evaluator.makeLevel(problem, basis); }
+  std::size_t elementCount() const;
   bool isInfinite(std::size_t axis) const;
   /// Lengthens the part of an infinite axis that has a mesh, to `top` at least.
   void extend(std::size_t axis, double top);

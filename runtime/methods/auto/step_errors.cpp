@@ -29,7 +29,7 @@ void markShapeErrors(Solution& solution, const Scales& scales, Step& step, std::
   Mesh& mesh = solution.meshes[axis];
   for (std::size_t e = 0; e < mesh.size(); ++e) {
     Element& element = mesh.elements[e];
-    element.shapeError = element.quadratureError = 0;
+    element.shapeError = 0;
     for (std::size_t slot = 0; slot < mesh.populations.size(); ++slot) {
       const std::size_t p = mesh.populations[slot];
       for (const std::size_t k : {n / 4, n / 2, n - 1}) {
@@ -47,10 +47,29 @@ void markShapeErrors(Solution& solution, const Scales& scales, Step& step, std::
   }
 }
 
+/// How much of a moving factor lies between the outer nodes of an element and its borders, unseen by its polynomial.
+/// That is where a narrow peak first shows as it drifts in.
+double hiddenAtEdges(const Solution& solution, const Level& level, Weighting& weighting, std::size_t e,
+                     const GaussBasis::Values& factor) {
+  constexpr double clearance = 1e-6;
+  const GaussBasis& basis = solution.basis;
+  const Level::Axis& along = level.axes[weighting.axis];
+  double hidden = 0;
+  for (const std::size_t b : {e, e + 1}) {
+    // Such a border lags behind its switch, so the other branch may apply next to it.
+    if (solution.meshes[weighting.axis].borders[b].motion == Motion::onSwitch) continue;
+    const double fraction = b == e ? clearance : 1 - clearance;
+    const double value = weighting.movingCurve->runAt(level.frame, along.borders[e] + fraction * along.widths[e]);
+    const double excess =
+        std::abs(value - basis.dot(basis.at(fraction), factor.data())) - 4 * basis.tail(factor.data());
+    if (excess > 0 && std::isfinite(weighting.movingCurve->runAt(level.frame, along.borders[b]))) hidden += excess;
+  }
+  return hidden * basis.nodes[0] * along.widths[e];
+}
+
 /// Gauss quadrature is exact to twice the degree of the polynomials, so its error is a product of two tails.
 /// `cuts` are the limits, with the points between at which the factor may jump.
-void markQuadratureErrors(Solution& solution, const Level& level, Weighting& weighting,
-                          const std::vector<double>& cuts) {
+void markWeighting(Solution& solution, const Level& level, Weighting& weighting, const std::vector<double>& cuts) {
   const GaussBasis& basis = solution.basis;
   const Level::Axis& along = level.axes[weighting.axis];
   std::vector<double> errors(along.elements());
@@ -73,11 +92,14 @@ void markQuadratureErrors(Solution& solution, const Level& level, Weighting& wei
       factor[i] = weighting.factor[0];
       part += along.widths[e] * basis.weights[i] * std::abs(factor[i] * density[i]);
     }
-    if (!std::isfinite(part) || part == 0) continue;
+    if (!std::isfinite(part)) continue;
     total += part;
     if (*nextCut < along.borders[e + 1] - margin) continue;
+    if (weighting.movingCurve) errors[e] = densest * hiddenAtEdges(solution, level, weighting, e, factor);
+    total += errors[e];
+    if (part == 0) continue;
     const double roughness = basis.tail(factor.data()) / basis.largest(factor.data());
-    errors[e] = part * roughness * (roughness + basis.tail(density.data()) / densest);
+    errors[e] += part * roughness * (roughness + basis.tail(density.data()) / densest);
   }
   if (weighting.exemptAtTop) errors.back() = 0;
   for (std::size_t e = 0; total > 0 && e < errors.size(); ++e) {
@@ -111,23 +133,29 @@ double timeError(const Solution& solution, const Scales& scales, Step& step) {
   return error;
 }
 
-void markSpaceErrors(Solution& solution, const Scales& scales, Step& step) {
-  for (std::size_t axis = 0; axis < solution.meshes.size(); ++axis) markShapeErrors(solution, scales, step, axis);
-  Level& level = step.levels().back();
+void markQuadratureErrors(Solution& solution, Level& level) {
+  for (Mesh& mesh : solution.meshes) {
+    for (Element& element : mesh.elements) element.quadratureError = 0;
+  }
   for (Weighting& weighting : solution.structure.weightings) {
     const auto& borders = level.axes[weighting.axis].borders;
     const Term* term = weighting.term ? &solution.model.terms[*weighting.term] : nullptr;
     if (term == nullptr || (term->target && term->captures.empty())) {
-      markQuadratureErrors(solution, level, weighting, {borders.front(), borders.back()});
+      markWeighting(solution, level, weighting, {borders.front(), borders.back()});
       continue;
     }
     // A kernel is tried at a dozen of the positions for which it is wanted.
     const std::size_t targets = term->target ? level.axes[*term->target].elements() : 1;
     for (std::size_t e = 0; e < targets; e += 1 + targets / 12) {
       const auto& cuts = solution.evaluator.term(*weighting.term).aimAt(level, e * nodes + nodes / 3);
-      if (cuts.front() < cuts.back()) markQuadratureErrors(solution, level, weighting, cuts);
+      if (cuts.front() < cuts.back()) markWeighting(solution, level, weighting, cuts);
     }
   }
+}
+
+void markSpaceErrors(Solution& solution, const Scales& scales, Step& step) {
+  for (std::size_t axis = 0; axis < solution.meshes.size(); ++axis) markShapeErrors(solution, scales, step, axis);
+  markQuadratureErrors(solution, step.levels().back());
 }
 
 }  // namespace popc::adaptive

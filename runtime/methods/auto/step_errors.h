@@ -8,6 +8,9 @@ namespace popc::adaptive {
 /// How poorly the polynomials in time follow the solution of a converged step.
 double timeError(const Solution& solution, const Scales& scales, Step& step);
 
+/// Sets each element's quadrature error from a level whose terms are computed.
+void markQuadratureErrors(Solution& solution, Level& level);
+
 /// Sets each element's shape and quadrature errors from a converged step.
 void markSpaceErrors(Solution& solution, const Scales& scales, Step& step);
 

@@ -71,8 +71,10 @@ void findPointsRead(const Problem& problem, Structure& structure) {
 void findWeightings(const Model& model, Structure& structure) {
   const auto add = [&](std::size_t axis, std::optional<std::size_t> population, std::optional<std::size_t> term,
                        Expr factor, bool exemptAtTop = false) {
-    if (factor.dependsOn(on::cell)) {
-      structure.weightings.push_back({axis, population, term, ir::Interpreter({factor}), exemptAtTop});
+    if (!factor.dependsOn(on::cell)) return;
+    structure.weightings.push_back({axis, population, term, ir::Interpreter({factor}), exemptAtTop});
+    if (factor.dependsOn(on::time | on::totals) && factor.dependsOnlyOn(uniform | on::axis)) {
+      structure.weightings.back().movingCurve.emplace(ir::Exprs{factor}, model.axes[axis].position);
     }
   };
   for (std::size_t t = 0; t < model.terms.size(); ++t) {

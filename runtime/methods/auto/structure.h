@@ -24,6 +24,8 @@ struct Weighting {
   std::optional<std::size_t> term;
   ir::Interpreter factor;
   bool exemptAtTop = false;  ///< errors there fall on individuals who leave anyway
+  /// The factor at any position, if its shape changes with time or totals and it reads no density.
+  std::optional<ir::Interpreter> movingCurve;
 };
 
 /// What the compiler can tell `auto` about a model.

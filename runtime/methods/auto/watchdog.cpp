@@ -5,6 +5,11 @@
 #include "runtime/faults.h"
 
 namespace popc::adaptive {
+namespace {
+
+constexpr double farthest = 1e100;
+
+}  // namespace
 
 void Watchdog::giveUp(std::string_view why, std::string hint) {
   if (!lastWasFinite_) {
@@ -17,9 +22,16 @@ void Watchdog::giveUp(std::string_view why, std::string hint) {
                  std::move(hint)});
 }
 
+void Watchdog::beforeLongerAssignment() {
+  for (std::size_t axis = 0; axis < solution_.meshes.size(); ++axis) {
+    if (!solution_.isInfinite(axis) || solution_.meshes[axis].borders.back().x <= farthest) continue;
+    giveUp(fmt::format("an integral over the infinite axis {} does not converge", solution_.model.axes[axis].name),
+           "make the density fall off faster than the integrand's weight grows, or give the axis an end");
+  }
+}
+
 void Watchdog::beforeAttempt(double length, double shortest) {
   constexpr std::size_t mostElements = 20'000;
-  constexpr double farthest = 1e100;
   if (!(length > shortest && length > 1e-40 * (solution_.problem.until - solution_.problem.start))) {
     giveUp("the solution changes infinitely fast there",
            "look for a rate that becomes infinite, or a population that explodes");

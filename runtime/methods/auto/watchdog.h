@@ -15,6 +15,7 @@ class Watchdog {
   double work() const { return work_; }
 
   /// These throw Failure.
+  void beforeLongerAssignment();
   void beforeAttempt(double length, double shortest);
   void afterAttempt(const Step::Outcome& outcome);
 
