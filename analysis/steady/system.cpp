@@ -58,8 +58,7 @@ void System::refuseTime(const AnalysisOptions& analysis, Diagnostics& warnings) 
                      "this event repeats, so the model never comes to rest",
                      "write it as a rate, or give --at T to analyse the model between events"});
     }
-    warnings.emplace_back(Code::analysisCaveat, (event.period ? event.period : event.first).span,
-                          "the analysis leaves this event out", "");
+    warnings.emplace_back(Code::analysisCaveat, event.span, "the analysis leaves this event out", "");
   }
 }
 

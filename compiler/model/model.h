@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "compiler/ir/kernel.h"
+#include "compiler/model/strata.h"
 #include "support/diagnostic.h"
 
 namespace popc {
@@ -38,6 +39,8 @@ struct Parameter {
   std::optional<std::string> text;     ///< set, in place of all the formulas, for a text parameter
   std::optional<std::size_t> follows;  ///< the text parameter that it is declared to equal
   bool hidden = false;                 ///< imported, and hidden by a name of the model's own
+  /// If it has indices. The leaf is then the handle of an ir::List with a value for each stratum.
+  std::shared_ptr<const Family> family;
 };
 
 struct Axis {
@@ -47,6 +50,9 @@ struct Axis {
   ir::Expr position;
   Formula lo;
   Formula hi;
+  /// The time since a value was noted, for `delay` and for `cumulative` over a span. Such axes come last. The compiler
+  /// makes the populations on them: each has that value as its births, and no series.
+  bool isMemory = false;
 };
 
 struct Population {
@@ -63,6 +69,7 @@ struct Population {
   Formula births;
   Formula source;
   Formula exact;  ///< may be empty
+  Stratum stratum;
 };
 
 struct State {
@@ -70,13 +77,26 @@ struct State {
   Span span;
   ir::Expr leaf;
   Formula initial;
-  Formula rate;
+  Formula rate;  ///< with what transfers bring and take
+  Stratum stratum;
+  bool isMemory = false;  ///< made by the compiler for `cumulative`. Such states come last, and are no series
 };
 
+/// Out of a population, at a rate per head.
 struct Transfer {
+  /// As `to`: to a state, another axis or very many strata. The target's rate, births or source then has the gain.
+  static constexpr std::size_t away = -1;
+
   std::size_t from = 0;
   std::size_t to = 0;
   Formula rate;
+};
+
+/// A transfer to or from a state, or between axes. The rates and births contain it already.
+struct Passage {
+  ir::Expr from;  ///< a density or a state
+  ir::Expr to;
+  Formula flux;  ///< individuals per unit of time
 };
 
 struct Event {
@@ -85,8 +105,14 @@ struct Event {
     Formula value;
   };
 
-  Formula first;   ///< empty for `every` without `from`
-  Formula period;  ///< empty for `at`
+  Span span;
+  std::vector<Formula> times;  ///< of `at`
+  Formula period;              ///< of `every`, with its `from` and `until` if it has them
+  Formula first;
+  Formula last;
+  Formula condition;  ///< of `when`
+  /// Made by the compiler: at the start, before all others, it fills the memory of a `delay` with the starting value.
+  bool setsHistory = false;
   std::vector<Change> changes;
 };
 
@@ -120,6 +146,7 @@ struct Term {
 struct Series {
   std::string name;
   Formula value;
+  Stratum stratum;
 };
 
 struct RunDefaults {
@@ -135,6 +162,7 @@ struct RunDefaults {
   Formula cells;
   Formula dt;
   std::optional<Word> method;
+  std::optional<Word> from;
 };
 
 /// A checked model. Its formulas are local: they read time, parameters, states, terms, and the position and
@@ -155,6 +183,7 @@ struct Model {
   std::vector<Population> populations;
   std::vector<State> states;
   std::vector<Transfer> transfers;
+  std::vector<Passage> passages;
   std::vector<Event> events;
   std::vector<Term> terms;  ///< each after those that it reads
   std::vector<Series> series;

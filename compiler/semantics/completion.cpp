@@ -78,7 +78,9 @@ void addEvent(Lowering& lowering, const ast::Declaration& declaration) {
   Event event;
   const bool repeats = declaration.kind == Kind::every;
   if (repeats) event.period = lowering.constant(declaration.values[0], "the period of an event");
-  if (!repeats || declaration.values.size() > 1) {
+  event.span = declaration.values.back().span;
+  if (!repeats) event.times = {lowering.constant(declaration.values[0], "the time of an event")};
+  if (repeats && declaration.values.size() > 1) {
     event.first = lowering.constant(declaration.values.back(), "the time of an event");
   }
   std::vector<std::string> targets;

@@ -125,7 +125,7 @@ Found findPointValue(const Problem& problem) {
 Found findEvent(const Problem& problem) {
   const auto& events = problem.model->events;
   if (events.empty()) return std::nullopt;
-  return Obstacle{"it has an event", (events[0].first ? events[0].first : events[0].period).span};
+  return Obstacle{"it has an event", events[0].span};
 }
 
 Found findLimits(const Problem& problem) {

@@ -26,9 +26,10 @@ Schedule::Schedule(const Problem& problem) : problem_(problem) {
           {Code::badValue, event.period.span, fmt::format("an event cannot repeat every {}", period),
            fmt::format("the period must be positive, and fit at most {:g} times into the run", maxOccurrences)});
     }
-    Timer timer{event.first ? problem.value(event.first) : problem.start + period, std::isinf(period) ? 0 : period};
+    const Formula& first = event.times.empty() ? event.first : event.times[0];
+    Timer timer{first ? problem.value(first) : problem.start + period, std::isinf(period) ? 0 : period};
     if (!(timer.first > -std::numeric_limits<double>::infinity())) {
-      throw Failure({Code::badValue, event.first.span, fmt::format("an event cannot happen at t = {}", timer.first),
+      throw Failure({Code::badValue, first.span, fmt::format("an event cannot happen at t = {}", timer.first),
                      "give a finite time"});
     }
     const double overdue = problem.start - slack(problem.start) - timer.first;
