@@ -20,12 +20,23 @@ struct KeySource {
   bool per = false;          ///< values are counts for each of its classes
 };
 
+/// Where the labels of one index stand.
+struct LabelSource {
+  std::string name;  ///< of the place in the brackets
+  Span span;
+  KeySource::Kind kind = KeySource::Kind::unsaid;  ///< never a list
+  Value column;
+  std::vector<std::string> labels;
+  bool areClasses = false;  ///< the labels are the starts of classes, which a file may write as 5-9 or 65+
+};
+
 /// What a `table` declaration asks of its file, with all parameters put in.
 struct Query {
   std::string name;
   Span span;
   Span fileSpan;
   std::vector<KeySource> keys;
+  std::vector<LabelSource> indices;
   std::optional<ColumnChoice> value;
   std::vector<Filter> filters;
   std::optional<Decimal> decimal;
