@@ -44,11 +44,11 @@ class ObservationReader {
       taken_.push_back(headers_.column(filters.back().column));
     }
     if (!request_.time.empty()) taken_.push_back(headers_.column(choiceOf(request_.time)));
-    std::optional<std::size_t> time = request_.time.empty() ? std::nullopt : std::optional(taken_.back());
+    std::size_t time = request_.time.empty() ? 0 : taken_.back();
     for (const auto& [column, series] : request_.columns) add(headers_.column(choiceOf(column)), series);
     // Exact names first: `T` may be a series beside the time `t`, or the time itself.
     addNamed([](const std::string& header, const std::string& name) { return header == name; });
-    if (!time) taken_.push_back(*(time = timeColumn()));
+    if (request_.time.empty()) taken_.push_back(time = timeColumn());
     addNamed([](const std::string& header, const std::string& name) {
       return tables::folded(header) == tables::folded(name);
     });
@@ -59,7 +59,7 @@ class ObservationReader {
                                  found_.unused.empty() ? "only times" : listInWords(found_.unused),
                                  listInWords(observables_.series))});
     }
-    readRows(tables::selectRows(sheet_, headers_, filters, {*time}, values_), *time);
+    readRows(tables::selectRows(sheet_, headers_, filters, {time}, values_), time);
     return std::move(found_);
   }
 

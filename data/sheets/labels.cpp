@@ -28,6 +28,9 @@ constexpr std::string_view overWords =
     "äldre eldre ";
 constexpr std::string_view underWords = " under below less younger lt unter weniger moins menos meno jonger ";
 constexpr std::string_view toWords = " to through bis à a tot til till ";
+constexpr std::string_view totalWords =
+    " total totals totale totaal totalt tot all alle sum summe overall insgesamt gesamt zusammen ensemble tous todas "
+    "todos mean median average ";
 constexpr std::string_view months =
     " jan feb mar mär mrz apr may mai jun jul aug sep sept oct okt nov dec dez janv févr avr sett set ott out ene abr "
     "mag mei maj ";
@@ -160,10 +163,14 @@ bool isLabel(std::string_view cell) {
 bool namesSummary(std::string_view cell) {
   const std::string text = folded(cell.substr(0, longestLabel));
   const std::string first(text.begin(), std::ranges::find_if_not(text, isLetter));
-  return text.starts_with("not stated") || text.starts_with("i alt") ||
-         among(first,
-               " total totals totale totaal totalt tot all alle sum summe overall insgesamt gesamt zusammen "
-               "ensemble tous todas todos grand mean median average unknown unk unbekannt unspecified ");
+  return text.starts_with("not stated") || text.starts_with("i alt") || among(first, totalWords) ||
+         among(first, " grand unknown unk unbekannt unspecified ");
+}
+
+bool namesTotal(std::string_view cell) {
+  const std::string text = folded(cell.substr(0, longestLabel));
+  const std::string_view first = std::string_view(text).substr(0, text.find_first_of(" :,(*"));
+  return text == "i alt" || text.starts_with("grand total") || among(first, totalWords);
 }
 
 bool looksLikeDate(std::string_view cell) {

@@ -31,6 +31,9 @@ bool isLabel(std::string_view cell);
 /// Whether a row or column of this name sums up the classes, or holds those who are in none.
 bool namesSummary(std::string_view cell);
 
+/// The same among names, where "Grand Est" and "Unknown" are strata like any other.
+bool namesTotal(std::string_view cell);
+
 /// Spreadsheets turn `5-9` into `05-Sep`.
 bool looksLikeDate(std::string_view cell);
 

@@ -22,6 +22,8 @@ struct Row {
 class Sheet {
  public:
   explicit Sheet(SourcePointer source);
+  /// The same text, split in another way.
+  Sheet(const Sheet& other, Dialect dialect) : source_(other.source_), dialect_(dialect) {}
 
   /// Reads a file, which may be packed with gzip. Throws Failure, at `requestedAt` if it cannot be opened.
   static Sheet read(const std::filesystem::path& path, const Span& requestedAt);

@@ -114,6 +114,26 @@ std::pair<double, Dialect> score(std::string_view text, Separator separator) {
   return {best->second, {separator, best->first}};
 }
 
+/// The width of a file that has no numbers under this separator: that of most rows, among which is a header without
+/// digits. 0 if there is none.
+std::size_t widthInWords(std::string_view text, Separator separator) {
+  constexpr std::size_t maxRows = 300;
+  std::map<std::size_t, std::size_t> byWidth;
+  Cells cells;
+  std::size_t rows = 0;
+  while (!text.empty() && rows < maxRows) {
+    const std::string_view row = text.substr(0, splitRow(text, separator, cells));
+    text.remove_prefix(row.size());
+    if (trimmed(row).empty() || row.starts_with('#')) continue;
+    ++rows;
+    const bool mayBeHeader = std::ranges::none_of(row, isDigit);
+    if (std::ranges::any_of(cells, isNumber) || std::ranges::any_of(cells, isUnsplit)) continue;
+    if (cells.size() > 1 && (mayBeHeader || byWidth.contains(cells.size()))) ++byWidth[cells.size()];
+  }
+  const auto best = std::ranges::max_element(byWidth, {}, [](const auto& entry) { return entry.second; });
+  return best != byWidth.end() && best->second > 1 && 2 * best->second > rows ? best->first : 0;
+}
+
 }  // namespace
 
 std::string_view inWords(Separator separator) {
@@ -149,6 +169,10 @@ Dialect findDialect(std::string_view text) {
     // Spaces are for files that nothing else splits: they are in the names and numbers of many that it does.
     const double handicap = isSpaces(separator) && !isSpaces(best.second.separator) ? 1.2 : 1;
     if (const auto rival = score(text, separator); rival.first > handicap * best.first) best = rival;
+  }
+  if (best.second.separator <= Separator::comma) return best.second;
+  for (const Separator separator : {Separator::tab, Separator::semicolon, Separator::bar, Separator::comma}) {
+    if (const std::size_t width = widthInWords(text, separator); width > 0) return {separator, width};
   }
   return best.second;
 }

@@ -35,7 +35,7 @@ struct Dialect {
   std::size_t width = 1;  ///< the number of cells that most rows of data have
 };
 
-/// The separator under which most of the first rows are numbers in equal columns.
+/// The separator under which most of the first rows are numbers in equal columns, or else words.
 Dialect findDialect(std::string_view text);
 
 }  // namespace popc::tables

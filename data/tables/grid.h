@@ -15,11 +15,22 @@ struct Account {
     double last = 0;
   };
 
+  struct Index {
+    std::string name;
+    std::string source;
+    std::size_t count = 0;       ///< of its labels
+    std::size_t withRows = 0;    ///< how many of those the file has
+    bool isAcross = false;       ///< its labels are headers
+    std::size_t passedOver = 0;  ///< rows, or columns, of other labels
+    std::string firstOther;
+  };
+
   std::string name;
   std::string file;
   std::string separator;
   bool decimalComma = false;
   std::vector<Key> keys;
+  std::vector<Index> indices;
   std::string values;
   std::vector<std::string> conditions;
   std::size_t rows = 0;

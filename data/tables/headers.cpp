@@ -33,7 +33,8 @@ bool haveSameForm(const Row& a, const Row& b) {
 
 }  // namespace
 
-Headers::Headers(const Sheet& sheet, const std::vector<ColumnChoice>& wanted, const std::vector<std::string>& likely)
+Headers::Headers(const Sheet& sheet, const std::vector<ColumnChoice>& wanted, const std::vector<std::string>& likely,
+                 Keys keys)
     : sheet_(sheet) {
   constexpr std::size_t maxRowsOfNumbers = 100;
   constexpr std::size_t maxRows = 5000;
@@ -44,6 +45,14 @@ Headers::Headers(const Sheet& sheet, const std::vector<ColumnChoice>& wanted, co
     if (labels > 0 && row.cells.size() == sheet.dialect().width) counts.push_back(labels);
     return counts.size() < maxRowsOfNumbers && rows_.size() < maxRows;
   });
+  std::vector<std::string> names = likely;
+  for (const ColumnChoice& choice : wanted) {
+    if (const auto* name = std::get_if<std::string>(&choice.wanted)) names.push_back(*name);
+  }
+  if (counts.empty() && keys == Keys::names && !rows_.empty()) {
+    findAmongWords(names);
+    return;
+  }
   if (counts.empty()) {
     throw Failure({Code::badTable, sheet.whole(),
                    rows_.empty() ? "the file is empty" : "the file has no rows of numbers",
@@ -52,10 +61,6 @@ Headers::Headers(const Sheet& sheet, const std::vector<ColumnChoice>& wanted, co
   std::ranges::sort(counts);
   typical_ = counts[3 * counts.size() / 4];
 
-  std::vector<std::string> names = likely;
-  for (const ColumnChoice& choice : wanted) {
-    if (const auto* name = std::get_if<std::string>(&choice.wanted)) names.push_back(*name);
-  }
   candidates_ = endOfCandidates(names);
   for (const std::string& name : names) {
     // A title may have the name too, so a later row counts, unless it is data or the same header once more.
@@ -70,7 +75,11 @@ Headers::Headers(const Sheet& sheet, const std::vector<ColumnChoice>& wanted, co
       count_ = std::max(count_, i + 1);
     }
   }
+  const auto data = std::find_if(rows_.begin() + static_cast<std::ptrdiff_t>(count_), rows_.end(),
+                                 [&](const Row& row) { return isData(row); });
   for (std::size_t i = count_; i < rows_.size() && !isData(rows_[i]); ++i) {
+    const bool isHeaded = count_ > 0 && rows_[count_ - 1].reach() > 1;
+    if (keys == Keys::names && isHeaded && data != rows_.end() && lacksOnlyNumbers(rows_[i], *data)) break;
     if (isHeading(rows_[i])) count_ = i + 1;
   }
   // What looks like data above the first whole header is a title.
@@ -81,6 +90,30 @@ Headers::Headers(const Sheet& sheet, const std::vector<ColumnChoice>& wanted, co
   }
   alignWithRowNames();
   headings_ = findHeadings();
+}
+
+/// In a file without numbers, the header is the first full row that has one of the names, or else the first.
+void Headers::findAmongWords(const std::vector<std::string>& names) {
+  const auto isFull = [&](const Row& row) {
+    return !row.isComment && row.reach() >= std::min<std::size_t>(2, sheet_.dialect().width);
+  };
+  auto header = std::ranges::find_if(rows_, [&](const Row& row) {
+    return isFull(row) && std::ranges::any_of(names, [&](const std::string& name) { return holds(row, name); });
+  });
+  foundByName_ = header != rows_.end();
+  if (!foundByName_) header = std::ranges::find_if(rows_, isFull);
+  candidates_ = count_ = header == rows_.end() ? 0 : header - rows_.begin() + 1;
+  alignWithRowNames();
+  headings_ = findHeadings();
+}
+
+/// Whether the row is like one of `data`, with all its numbers missing.
+bool Headers::lacksOnlyNumbers(const Row& row, const Row& data) const {
+  if (row.isComment || row.cells.size() != sheet_.dialect().width || row[0].empty() != data[0].empty()) return false;
+  for (std::size_t column = 0; column < row.cells.size(); ++column) {
+    if (isLabel(data[column]) && !isMissing(row[column])) return false;
+  }
+  return true;
 }
 
 bool Headers::isData(const Row& row) const {
@@ -110,12 +143,12 @@ std::size_t Headers::endOfCandidates(const std::vector<std::string>& names) cons
 }
 
 /// R writes no header above the names of rows, which it puts in quotes.
-void Headers::alignWithRowNames() {
+void Headers::alignWithRowNames(bool isOfLabels) {
   if (count_ == 0 || count_ == rows_.size()) return;
   Row& header = rows_[count_ - 1];
   const Row& first = rows_[count_];
   const bool quoted = !first[0].empty() && *(first[0].data() - 1) == '"';
-  const bool keysOnly = labelsIn(header) == header.cells.size();
+  const bool keysOnly = isOfLabels || labelsIn(header) == header.cells.size();
   if (header.cells.size() + 1 == first.cells.size() && (quoted || keysOnly)) {
     header.cells.insert(header.cells.begin(), header[0].substr(0, 0));
   }
@@ -234,12 +267,34 @@ const Row* Headers::adoptKeyRow(const std::vector<std::size_t>& taken) {
       if (keysIn(rows_[i]) >= enough) best = i;
     }
   }
-  if (best == end) return nullptr;
-  count_ = std::max(count_, best + 1);
+  return best == end ? nullptr : adopt(best, false);
+}
+
+const Row* Headers::adoptLabelRow(const std::vector<std::size_t>& taken,
+                                  const std::function<bool(std::string_view)>& isWanted) {
+  std::size_t best = 0;
+  std::size_t most = 0;
+  for (std::size_t i = 0; i < std::max(candidates_, count_); ++i) {
+    const Row& row = rows_[i];
+    // Numbers in the data may be labels by chance, and a title may have one.
+    if (foundByName_ && i >= count_ && most > 0) break;
+    std::size_t count = 0;
+    for (std::size_t column = 0; column < row.cells.size(); ++column) {
+      const bool mayShift = row.cells.size() < sheet_.dialect().width;
+      if ((mayShift || std::ranges::count(taken, column) == 0) && isWanted(row[column])) ++count;
+    }
+    if (count > most || (count == most && i < count_)) best = i;
+    most = std::max(most, count);
+  }
+  return most == 0 ? nullptr : adopt(best, isWanted(rows_[best][0]));
+}
+
+const Row* Headers::adopt(std::size_t row, bool isOfLabels) {
+  count_ = std::max(count_, row + 1);
   foundByName_ = true;
-  alignWithRowNames();
+  alignWithRowNames(isOfLabels);
   headings_ = findHeadings();
-  return &rows_[best];
+  return &rows_[row];
 }
 
 std::vector<const Row*> Headers::sample() const {

@@ -19,8 +19,12 @@ struct ColumnChoice {
 /// anything, so the names that the user gives help to tell where the data begin.
 class Headers {
  public:
+  /// What tells the rows of data apart. Rows of `names` need have no number.
+  enum class Keys : std::uint8_t { numbers, names };
+
   /// `likely` are names that a column need not have.
-  Headers(const Sheet& sheet, const std::vector<ColumnChoice>& wanted, const std::vector<std::string>& likely);
+  Headers(const Sheet& sheet, const std::vector<ColumnChoice>& wanted, const std::vector<std::string>& likely,
+          Keys keys = Keys::numbers);
   Headers(const Headers&) = delete;
   Headers& operator=(const Headers&) = delete;
 
@@ -32,6 +36,9 @@ class Headers {
   /// The row whose cells, outside the columns `taken`, are keys. It becomes the last header if it lies below the
   /// others.
   const Row* adoptKeyRow(const std::vector<std::size_t>& taken);
+  /// The same for the row with the most labels of an index.
+  const Row* adoptLabelRow(const std::vector<std::size_t>& taken,
+                           const std::function<bool(std::string_view)>& isWanted);
 
   /// Empty if it has none.
   std::string nameOf(std::size_t column) const;
@@ -55,7 +62,10 @@ class Headers {
   std::vector<const Row*> findHeadings() const;
   std::string fullName(std::size_t column) const;
   std::string joinedName(std::size_t above, std::size_t column) const;
-  void alignWithRowNames();
+  void alignWithRowNames(bool isOfLabels = false);
+  void findAmongWords(const std::vector<std::string>& names);
+  bool lacksOnlyNumbers(const Row& row, const Row& data) const;
+  const Row* adopt(std::size_t row, bool isOfLabels);
 
   const Sheet& sheet_;
   std::vector<Row> rows_;    ///< the first that are not blank

@@ -16,6 +16,6 @@ struct LabelledTable {
 LabelledTable readLabelled(const Sheet& sheet, const Query& query);
 
 /// The distinct cells of a column, in the file's order, without totals and footers. Throws Failure.
-std::vector<std::string> readDistinctCells(const Sheet& sheet, const ColumnChoice& column);
+std::vector<std::string> readDistinctCells(const Sheet& file, const ColumnChoice& column);
 
 }  // namespace popc::tables

@@ -90,8 +90,10 @@ class Match {
 class Selector {
  public:
   Selector(const Sheet& sheet, const Headers& headers, const std::vector<Filter>& filters,
-           const std::vector<std::size_t>& keys, const std::vector<std::size_t>& values)
-      : sheet_(sheet), headers_(headers), keys_(keys), values_(values), width_(headers.width()) {
+           const std::vector<std::size_t>& keys, const std::vector<std::size_t>& values,
+           const std::vector<LabelColumn>& labels)
+      : sheet_(sheet), headers_(headers), keys_(keys), values_(values), labels_(labels), width_(headers.width()) {
+    selection_.others.resize(labels.size());
     matches_.reserve(filters.size());
     for (const Filter& filter : filters) matches_.emplace_back(filter, headers.column(filter.column));
   }
@@ -103,7 +105,8 @@ class Selector {
     });
     if (selection_.rows.empty() && doubt_) throw Failure(*doubt_);
     if (selection_.rows.empty() && passed_ < matches_.size()) matches_[passed_].refuse(sheet_, headers_, passed_ > 0);
-    if (selection_.rows.empty()) {
+    const auto hasRows = [](const OtherLabels& others) { return others.rows > 0; };
+    if (selection_.rows.empty() && std::ranges::none_of(selection_.others, hasRows)) {
       throw Failure({Code::badTable, sheet_.whole(), "no rows of data were found", "check the columns that you name"});
     }
     for (const Match& match : matches_) preferExact(match);
@@ -116,10 +119,12 @@ class Selector {
     const auto isExact = [&](const Row& row) { return match.isExact(row); };
     if (std::ranges::all_of(selection_.rows, isExact)) return;
     const auto keyOf = [&](const Row& row) {
-      return keys_.empty() ? std::pair<std::string_view, std::string_view>()
-                           : std::pair(row[keys_.front()], row[keys_.back()]);
+      Cells cells;
+      for (const std::size_t column : keys_) cells.push_back(row[column]);
+      for (const LabelColumn& labels : labels_) cells.push_back(row[labels.column]);
+      return cells;
     };
-    std::set<std::pair<std::string_view, std::string_view>> exactKeys;
+    std::set<Cells> exactKeys;
     for (const Row& row : selection_.rows) {
       if (isExact(row)) exactKeys.insert(keyOf(row));
     }
@@ -137,9 +142,12 @@ class Selector {
       if (!matches_[i].accepts(row)) return checkMergedCells(row, matches_[i].column());
       passed_ = std::max(passed_, i + 1);
     }
+    for (std::size_t i = 0; i < labels_.size(); ++i) {
+      if (!labels_[i].isWanted(row[labels_[i].column])) return visitOther(row, i);
+    }
     const auto badKey = std::ranges::find_if(keys_, [&](std::size_t column) { return !isLabel(row[column]); });
     if (badKey != keys_.end()) return visitUnlabelled(row, *badKey);
-    if (hasNumber(row)) return keep(row);
+    if (hasNumber(row) || (keys_.empty() && !labels_.empty())) return keep(row);
     // Without a number, only a key and the place of the row say that it is data.
     const bool blankValues = std::ranges::all_of(values_, [&](std::size_t column) { return isMissing(row[column]); });
     const bool started = !selection_.rows.empty();
@@ -186,10 +194,28 @@ class Selector {
         fmt::format("this row has {} cells, but the table has {} columns", row.reach(), expected),
         spaces ? "between spaces, an empty cell needs a mark such as NA, and a cell with spaces needs quotes"
                : "put quotes round any number or name with a separator in it, and give every column a header"};
-    const bool keyed = !keys_.empty() && isLabel(row[keys_.front()]);
+    const bool keyed = labels_.empty() ? !keys_.empty() && isLabel(row[keys_.front()])
+                                       : labels_.front().isWanted(row[labels_.front().column]);
     if (2 * labels >= row.reach() + (keyed ? 0 : 1) || (keyed && !spaces && hasNumber(row))) throw Failure(fault);
     if (keyed) suspect(fault);
     afterText_ = true;
+  }
+
+  void visitOther(const Row& row, std::size_t index) {
+    constexpr std::size_t maxRemembered = 1000;
+    const std::size_t column = labels_[index].column;
+    const std::string_view cell = row[column];
+    if (cell.empty() || !hasNumber(row)) {
+      if (cell.empty()) visitUnlabelled(row, column);
+      afterText_ = afterText_ || (row.reach() == 1 && !selection_.rows.empty());
+      return;
+    }
+    if (namesTotal(cell)) return selection_.summaries.push_back(row.line);
+    OtherLabels& others = selection_.others[index];
+    ++others.rows;
+    if (others.cells.size() < maxRemembered && (others.cells.empty() || others.cells.back() != cell))
+      others.cells.push_back(cell);
+    afterBlank_ = afterText_ = false;
   }
 
   void visitUnlabelled(const Row& row, std::size_t column) {
@@ -202,7 +228,7 @@ class Selector {
       return {Code::badTable, sheet_.spanOf(row, column),
               cell.empty() ? fmt::format("this row has no key in {}", headers_.describe(column))
                            : fmt::format("{} is no number and no class", inQuotes(cell)),
-              adviceOnLabel(cell)};
+              cell.empty() && !labels_.empty() ? "fill that column in every row" : adviceOnLabel(cell)};
     };
     const bool started = !selection_.rows.empty();
     const bool note = row[0].ends_with(':') || row[0].find(": ") != std::string_view::npos;
@@ -257,6 +283,7 @@ class Selector {
   const Headers& headers_;
   const std::vector<std::size_t>& keys_;
   const std::vector<std::size_t>& values_;
+  const std::vector<LabelColumn>& labels_;
   std::size_t width_;
   std::vector<Match> matches_;
   std::size_t passed_ = 0;  ///< the most filters that a row has passed
@@ -272,8 +299,9 @@ class Selector {
 }  // namespace
 
 Selection selectRows(const Sheet& sheet, const Headers& headers, const std::vector<Filter>& filters,
-                     const std::vector<std::size_t>& keys, const std::vector<std::size_t>& values) {
-  return Selector(sheet, headers, filters, keys, values).run();
+                     const std::vector<std::size_t>& keys, const std::vector<std::size_t>& values,
+                     const std::vector<LabelColumn>& labels) {
+  return Selector(sheet, headers, filters, keys, values, labels).run();
 }
 
 }  // namespace popc::tables

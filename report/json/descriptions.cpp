@@ -24,6 +24,13 @@ Json tablesAsJson(const Model& model) {
                     {"keys", keys},
                     {"values", account.values},
                     {"gaps_filled", account.gapsFilled}});
+    for (const tables::Account::Index& index : account.indices) {
+      list.back()["indices"].push_back({{"index", index.name},
+                                        {"source", index.source},
+                                        {"count", index.count},
+                                        {"in_file", index.withRows},
+                                        {"passed_over", index.passedOver}});
+    }
   }
   return list;
 }

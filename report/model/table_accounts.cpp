@@ -27,6 +27,16 @@ std::string inWords(const DataTable& table) {
                         account.summaries[0]);
   }
   text += '\n';
+  for (const tables::Account::Index& index : account.indices) {
+    text += fmt::format("  {}: {}, {}", index.name, index.source, counted(index.count, "label"));
+    if (index.withRows < index.count) text += fmt::format(", {} not in the file", index.count - index.withRows);
+    if (index.passedOver > 0) {
+      text +=
+          fmt::format("; {} of other labels passed over, the first {}",
+                      counted(index.passedOver, index.isAcross ? "column" : "row"), tables::inQuotes(index.firstOther));
+    }
+    text += '\n';
+  }
   std::string per;
   for (std::size_t i = 0; i < account.keys.size(); ++i) {
     const auto& [argument, source, count, first, last] = account.keys[i];
@@ -34,9 +44,11 @@ std::string inWords(const DataTable& table) {
                         std::isinf(last) ? "on" : fmt::format("to {:.10g}", last));
     if (table.query.keys[i].per) per = ", per unit of " + argument;
   }
-  text += fmt::format("  values: {}{}, {}", account.values, per,
-                      interpolations.at(static_cast<std::size_t>(table.query.interpolation)));
+  text += fmt::format("  values: {}{}", account.values, per);
+  if (!account.keys.empty())
+    text += fmt::format(", {}", interpolations.at(static_cast<std::size_t>(table.query.interpolation)));
   if (account.gapsFilled > 0) text += fmt::format(", {} filled", counted(account.gapsFilled, "gap"));
+  if (account.keys.empty()) return text + "\n\n";
   return text + fmt::format("; beyond the keys {}\n\n", beyond.at(static_cast<std::size_t>(table.query.outside)));
 }
 
