@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <unordered_set>
 
 #include "analysis/attempt.h"
 #include "analysis/branches/search.h"
@@ -10,6 +11,7 @@
 #include "analysis/spectra/stability.h"
 #include "analysis/steady/curves.h"
 #include "analysis/steady/newton.h"
+#include "runtime/start/run_state.h"
 #include "support/text.h"
 
 namespace popc {
@@ -79,23 +81,50 @@ void findStability(System& system, Snapshot coarse, bool explained, Equilibrium&
   }
 }
 
-void findDensities(System& system, Snapshot coarse, Equilibrium& result) {
+constexpr double unseen = 1e-6;
+
+/// Totals are right on a mesh that is too coarse for the densities themselves.
+Snapshot withSmoothDensities(System& system, Snapshot coarse, double tolerance) {
   const int maxRounds = coarse.layout->size() - coarse.layout->locals > 150 ? 2 : 10;
-  constexpr double unseen = 1e-6;
   const Equations& equations = system.equations;
   const std::size_t populations = equations.model.populations.size();
   Refiner refiner(system, 1);
   Snapshot fine = atFineOrder(system, coarse);
   for (int round = 0; round < maxRounds; ++round) {
     for (std::size_t p = 0; p < populations; ++p) {
-      if (fine.present[p]) markRough(fine, fine.z, equations, p, extentOf(fine, fine.z, equations, p, unseen), refiner);
+      if (fine.present[p])
+        markRough(fine, fine.z, equations, p, extentOf(fine, fine.z, equations, p, tolerance), tolerance, refiner);
     }
     if (elementCount(fine.mesh) != elementCount(coarse.mesh) || !refiner.refine(coarse)) break;
     Snapshot finer = system.remeshed(fine, coarse.mesh);
     if (!settle(system, finer)) break;
     fine = std::move(finer);
   }
-  for (std::size_t p = 0; p < populations; ++p) {
+  return fine;
+}
+
+/// Counts start afresh, and the history of a delay that has none of its own follows from the rest.
+RunState steadyStart(System& system, const Snapshot& coarse, double tolerance) {
+  const Equations& equations = system.equations;
+  const Model& model = equations.model;
+  std::unordered_set<ir::Expr> followRest;
+  for (const Event& event : model.events) {
+    if (!event.setsHistory) continue;
+    for (const Event::Change& change : event.changes) followRest.insert(change.target);
+  }
+  Members given(equations.memberCount());
+  for (std::size_t m = 0; m < given.size(); ++m) {
+    given[m] = equations.isPopulation(m) ? !followRest.contains(model.populations[m].density)
+                                         : !equations.inert[m] && !equations.state(m).isMemory;
+  }
+  const Snapshot fine = withSmoothDensities(system, coarse, tolerance);
+  return startFrom(system, fine, fine.z, given, 1);
+}
+
+void findDensities(System& system, const Snapshot& coarse, Equilibrium& result) {
+  const Equations& equations = system.equations;
+  const Snapshot fine = withSmoothDensities(system, coarse, shownTolerance);
+  for (std::size_t p = 0; p < equations.model.populations.size(); ++p) {
     if (fine.present[p]) {
       result.densities.push_back(sample(fine, fine.z, equations, p, extentOf(fine, fine.z, equations, p, unseen), 1));
     }
@@ -133,6 +162,11 @@ void solve(System& system, const AnalysisOptions& analysis, Equilibrium& result)
     caveat(result, equations.span(*outcome.runaway),
            fmt::format("{0} grows without bound from its initial data, and no steady state with {0} was found", name),
            "'popc analyze' gives the growth rate");
+  }
+  if (analysis.startTolerance) {
+    result.start = std::make_shared<RunState>(steadyStart(system, coarse, *analysis.startTolerance));
+    judgeAccuracy(system, result);
+    return;
   }
   std::vector<std::string> unsettled;
   for (const NamedNumber& one : result.values) {

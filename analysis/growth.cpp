@@ -71,7 +71,7 @@ class Analysis {
     result_.errorEstimate = refiner.error();
     report(*life);
     if (options_.sensitivities) result_.sensitivities = sensitivities(system_, *life, invaders_, result_.warnings);
-    describeStablePopulation(system_, std::move(coarse), *life, invaders_, options_.distributions, result_);
+    describeStablePopulation(system_, std::move(coarse), *life, invaders_, options_, result_);
     judgeAccuracy(system_, result_);
   }
 

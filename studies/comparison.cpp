@@ -7,6 +7,7 @@
 #include <ctime>
 #include <limits>
 
+#include "analysis/starts.h"
 #include "runtime/methods/registry.h"
 #include "runtime/simulation/simulation.h"
 
@@ -44,8 +45,8 @@ class Race {
   Race(const Model& model, RunOptions options, const ComparisonRequest& request)
       : request_(request),
         plainModel_(withoutExact(model)),
-        checked_(model),
-        timed_(plainModel_),
+        checked_(model, steadyStarts(model)),
+        timed_(plainModel_, steadyStarts(plainModel_)),
         options_(std::move(options)) {
     study_.againstExact = model.hasExact();
     options_.inspect = false;

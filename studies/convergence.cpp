@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/starts.h"
 #include "numerics/polynomials/polyline.h"
 #include "runtime/simulation/simulation.h"
 
@@ -49,7 +50,7 @@ bool sharesNodes(const Result& coarse, const Result& fine) {
 }  // namespace
 
 Convergence studyConvergence(const Model& model, RunOptions options, int levels) {
-  Simulation simulation(model);
+  Simulation simulation(model, steadyStarts(model));
   if (!options.method && !model.run.method) options.method = "rk4-characteristics";
   const Method& method = simulation.method(options);
   const bool exact = model.hasExact();

@@ -31,6 +31,7 @@ enum class Code : std::uint16_t {
   missingValue = 122,
   ambiguousTable = 123,
   outsideTable = 124,
+  badState = 126,
   methodDoesNotFit = 130,
   analysisDoesNotFit = 131,
   // The request is wrong.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <limits>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -8,6 +9,8 @@
 #include "support/diagnostic.h"
 
 namespace popc {
+
+struct RunState;
 
 /// Stands for an answer that does not exist.
 inline constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
@@ -18,6 +21,8 @@ struct AnalysisOptions {
   std::vector<std::string> invaders;  ///< populations or states; none means all populations
   bool sensitivities = true;
   bool distributions = true;
+  /// If given, all that is wanted is a start for a run of that tolerance.
+  std::optional<double> startTolerance;
 };
 
 struct NamedNumber {
@@ -41,6 +46,7 @@ struct Findings {
   double errorEstimate = undefined;  ///< the largest relative change between two resolutions
   Diagnostics warnings;
   std::optional<Diagnostic> failure;  ///< why there is no answer, or why it misses its tolerance
+  std::shared_ptr<RunState> start;    ///< if one is asked for, and there is one
 
   bool complete() const { return !failure; }
 };

@@ -1,9 +1,11 @@
 #include "analysis/spectra/stable_population.h"
 
 #include <algorithm>
+#include <memory>
 
 #include "analysis/steady/curves.h"
 #include "analysis/steady/newton.h"
+#include "runtime/start/run_state.h"
 
 namespace popc::steady {
 namespace {
@@ -20,6 +22,27 @@ double totalOf(const LifeHistory& life, const std::vector<std::size_t>& populati
   double total = 0;
   for (const std::size_t p : populations) total += life.stable.shape[life.snapshot.layout->amount(p)];
   return total;
+}
+
+/// Without the memories of delays.
+double ownTotal(const Equations& equations, const LifeHistory& life, std::vector<std::size_t> populations) {
+  std::erase_if(populations, [&](std::size_t p) { return equations.model.axisOf(p).isMemory; });
+  return totalOf(life, populations);
+}
+
+/// The invaders, but for sums and memories that only report.
+Members drivers(const Equations& equations, Members invaders) {
+  const Model& model = equations.model;
+  Members driving(model.populations.size());
+  for (std::size_t k = 0; k < model.terms.size(); ++k) {
+    if (!model.terms[k].isIntegral() && equations.terms[k].drives) driving[model.terms[k].population] = true;
+  }
+  for (std::size_t m = 0; m < invaders.size(); ++m) {
+    const bool reports = equations.isPopulation(m) ? model.axisOf(m).isMemory && !driving[m]
+                                                   : equations.inert[m] || equations.state(m).isMemory;
+    if (reports) invaders[m] = false;
+  }
+  return invaders;
 }
 
 /// Not if the old die more slowly than the population declines: then they come to outnumber the rest.
@@ -54,7 +77,7 @@ void watchStablePopulation(const System& system, Refiner& refiner, const LifeHis
 }
 
 void describeStablePopulation(System& system, Snapshot coarse, const LifeHistory& life, const Members& invaders,
-                              bool curves, Growth& result) {
+                              const AnalysisOptions& options, Growth& result) {
   constexpr int maxRounds = 10;
   const Equations& equations = system.equations;
   const std::vector<std::size_t> populations = populationsOf(equations, invaders);
@@ -71,15 +94,16 @@ void describeStablePopulation(System& system, Snapshot coarse, const LifeHistory
     const double total = life.stable.shape[life.snapshot.layout->amount(p)];
     if (finite) result.shares.push_back({equations.name(p), total / totalOf(life, populations)});
   }
-  if (!curves) return;
+  if (!options.distributions) return;
+  const double tolerance = options.startTolerance.value_or(shownTolerance);
 
   // Totals are right on a mesh that is too coarse to draw from.
   LifeHistory shown = life;
   Refiner refiner(system, 1);
   for (int round = 0; round < maxRounds; ++round) {
     for (std::size_t i = 0; i < populations.size(); ++i) {
-      if (finite) markRough(shown.snapshot, shown.stable.shape, equations, populations[i], ends[i], refiner);
-      markRough(shown.snapshot, shown.stable.value, equations, populations[i], ends[i], refiner);
+      if (finite) markRough(shown.snapshot, shown.stable.shape, equations, populations[i], ends[i], tolerance, refiner);
+      markRough(shown.snapshot, shown.stable.value, equations, populations[i], ends[i], tolerance, refiner);
     }
     if (elementCount(shown.snapshot.mesh) != elementCount(coarse.mesh) || !refiner.refine(coarse)) break;
     Snapshot finer = system.remeshed(shown.snapshot, coarse.mesh);
@@ -87,6 +111,11 @@ void describeStablePopulation(System& system, Snapshot coarse, const LifeHistory
     LifeHistory next(system, std::move(finer), invaders, life.growthRate);
     if (std::isnan(next.growthRate)) break;
     shown = std::move(next);
+  }
+  if (options.startTolerance && finite) {
+    result.start =
+        std::make_shared<RunState>(startFrom(system, shown.snapshot, shown.stable.shape, drivers(equations, invaders),
+                                             1 / ownTotal(equations, shown, populations)));
   }
   for (std::size_t i = 0; i < populations.size(); ++i) {
     const std::size_t p = populations[i];

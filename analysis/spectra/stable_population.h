@@ -8,9 +8,9 @@ namespace popc::steady {
 /// Has an infinite axis extended until it holds the stable population, if that has a finite total.
 void watchStablePopulation(const System& system, Refiner& refiner, const LifeHistory& life, const Members& invaders);
 
-/// Fills in the shares and, with `curves`, the stable distribution and the reproductive value. `coarse` has the mesh
-/// of `life`.
+/// Fills in the shares and, as the options ask, the stable distribution and the reproductive value, or a start.
+/// `coarse` has the mesh of `life`.
 void describeStablePopulation(System& system, Snapshot coarse, const LifeHistory& life, const Members& invaders,
-                              bool curves, Growth& result);
+                              const AnalysisOptions& options, Growth& result);
 
 }  // namespace popc::steady

@@ -39,14 +39,14 @@ double extentOf(const Snapshot& snapshot, const Vector& values, const Equations&
 }
 
 void markRough(const Snapshot& snapshot, const Vector& values, const Equations& equations, std::size_t population,
-               double end, Refiner& refiner) {
+               double end, double tolerance, Refiner& refiner) {
   const std::size_t axis = equations.model.populations[population].axis;
   const AxisMesh& mesh = snapshot.mesh[axis];
   const Layout& layout = *snapshot.layout;
   const double mean = meanMagnitude(snapshot, values, mesh, population, end);
   for (std::size_t e = 0; e < mesh.elements.size() && mesh.left(e) < end; ++e) {
     if (mesh.width(e) > 1e-3 * (end - mesh.lo()) && mesh.canSplit(e) &&
-        isRough(layout.basis, &values[layout.density(population, e)], mean, 1e-6)) {
+        isRough(layout.basis, &values[layout.density(population, e)], mean, tolerance)) {
       refiner.mark(snapshot, layout.firstElement(axis) + e);
     }
   }
@@ -80,6 +80,38 @@ Distribution sample(const Snapshot& snapshot, const Vector& values, const Equati
     }
   }
   return curve;
+}
+
+RunState startFrom(const System& system, const Snapshot& snapshot, const Vector& values, const Members& members,
+                   double factor) {
+  constexpr double notableJump = 1e-3;
+  const Model& model = system.equations.model;
+  const Layout& layout = *snapshot.layout;
+  // What comes from the trace of an absent member would grow if that member could invade.
+  const auto scaled = [&](double value) { return std::abs(value) < negligible ? 0 : factor * value; };
+  RunState start;
+  std::vector<Vector> borders;
+  for (std::size_t a = 0; a < model.axes.size(); ++a) {
+    const AxisMesh& mesh = snapshot.mesh[a];
+    Vector& along = borders.emplace_back(1, mesh.lo());
+    for (std::size_t e = 0; e < mesh.elements.size(); ++e) along.push_back(mesh.right(e));
+    start.addAxis(model.axes[a], system.problem().ranges[a].hi, along, layout.basis);
+  }
+  for (std::size_t m = 0; m < members.size(); ++m) {
+    if (!members[m]) continue;
+    if (!system.equations.isPopulation(m)) {
+      start.addState(system.equations.state(m), scaled(values[layout.scalar(m)]));
+      continue;
+    }
+    const Population& population = model.populations[m];
+    Vector density;
+    for (std::size_t e = 0; e + 1 < borders[population.axis].size(); ++e) {
+      for (std::size_t i = 0; i < layout.basis.size; ++i) density.push_back(scaled(values[layout.density(m, e) + i]));
+    }
+    start.addPopulation(population, borders[population.axis], layout.basis, density.data());
+  }
+  start.markJumps(notableJump);
+  return start;
 }
 
 }  // namespace popc::steady

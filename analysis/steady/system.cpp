@@ -15,7 +15,7 @@ Support System::supported() {
       .with({growthChanges, severalGrowths, growthJumps, growthReadsDensities})
       .with({nonlinear, timeDependent, sources, transfers, ratesReadDensities, survivalInPieces, survivalJumps})
       .with({pointValues, limits, varyingTerms, nonlinearIntegrals})
-      .with({events, generalEvents});
+      .with({events, generalEvents, conditions, delays});
 }
 
 void System::configure(const RunOptions& options, const AnalysisOptions& analysis, Findings& findings) {
@@ -53,6 +53,7 @@ void System::refuseTime(const AnalysisOptions& analysis, Diagnostics& warnings) 
                    "give --at T to freeze all rates as they are at time T"});
   }
   for (const Event& event : model.events) {
+    if (event.setsHistory || analysis.startTolerance) continue;
     if (event.period && !analysis.at) {
       throw Failure({Code::analysisDoesNotFit, event.period.span,
                      "this event repeats, so the model never comes to rest",

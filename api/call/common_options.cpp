@@ -58,6 +58,8 @@ void addModelOptions(Options& options, Request& request, Options::Need need) {
   options.addChoice("--quadrature", run.quadrature, {"simpson", "trapezoid"}, "The rule for integrals");
   options.addChoice("--survival", run.survival, {"exact", "trapezoid"}, "For survival-factored: how survival is found");
   options.addNumber("--start", "T", run.start, "The first time");
+  options.add("--from", "START", "Starts from equilibrium, stable, initial, or the file of a saved state",
+              [&](const std::string& start) { run.from = start; });
   options.addNumber("--until", "T", run.until, "The last time");
   options.addNumber("--every", "D", run.every, "The time between rows");
 }

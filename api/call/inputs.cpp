@@ -7,6 +7,9 @@ namespace popc::api {
 
 Inputs::Inputs(const Model& model, const Request& request) : model_(model) {
   for (const SourcePointer& source : model.sources) add(source->name, "it is part of the model");
+  if (const StartChoice start(model, request.options); start.kind == StartChoice::Kind::file) {
+    add(start.file, "it is the state that the run starts from");
+  }
   addTablesNamed("");  // those that no parameter names
   for (const Parameter& parameter : model.parameters) {
     if (!parameter.text) continue;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "analysis/starts.h"
 #include "api/call/inputs.h"
 #include "api/call/output.h"
 #include "api/commands/commands.h"
@@ -9,6 +10,7 @@
 #include "report/run/result_text.h"
 #include "report/run/run_figure.h"
 #include "runtime/simulation/simulation.h"
+#include "runtime/start/state_file.h"
 #include "support/files.h"
 
 namespace popc::api {
@@ -17,6 +19,7 @@ namespace {
 struct RunRequest : Request {
   std::vector<std::string> series;
   std::string densityFile;
+  std::string stateFile;
 };
 
 void checkDensityFile(const RunRequest& request, const Model& model) {
@@ -25,6 +28,27 @@ void checkDensityFile(const RunRequest& request, const Model& model) {
   for (const std::string& name : request.outputFiles) {
     if (realPath(name) == realPath(request.densityFile))
       refuseToWrite(request.densityFile, "both -o and --density name it");
+  }
+}
+
+/// It may replace the state that the run starts from, which is how a long run goes on in parts.
+void checkStateFile(RunRequest request, const Model& model) {
+  if (request.stateFile.empty()) return;
+  request.options.from = "initial";
+  Inputs(model, request).checkResultFile(request.stateFile);
+  request.outputFiles.push_back(request.densityFile);
+  for (const std::string& name : request.outputFiles) {
+    if (!name.empty() && realPath(name) == realPath(request.stateFile)) {
+      refuseToWrite(request.stateFile, "both --save-state and another output name it");
+    }
+  }
+}
+
+void saveState(const std::string& name, const Result& result, Host& host) {
+  if (result.finalState) {
+    writeFile(name, stateAsText(*result.finalState));
+  } else {
+    host.note(fmt::format("no state is saved, as the run did not succeed; any earlier '{}' is left as it was", name));
   }
 }
 
@@ -51,10 +75,12 @@ Answer simulate(const RunRequest& request, Host& host) {
   host.loaded(*model, request);
   const Output output(request, model);
   checkDensityFile(request, *model);
+  checkStateFile(request, *model);
   plot::checkPlotNames(*model, request.series);
-  Simulation simulation(*model);
+  Simulation simulation(*model, steadyStarts(*model));
   noteIgnoredOptions(request.options, simulation.method(request.options), host);
-  const RunOptions options = optionsForFiles(request, *model);
+  RunOptions options = optionsForFiles(request, *model);
+  options.savesState = !request.stateFile.empty();
   const auto result =
       share(supervised(host, options, [&](const RunOptions& monitored) { return simulation.run(monitored); }));
 
@@ -66,7 +92,10 @@ Answer simulate(const RunRequest& request, Host& host) {
     if (times.empty()) times = {makeProblem(*model, options).until};
     writeResult(request.densityFile, densityCsv(*result, times), result->complete(), host);
   }
-  return output.deliver(runAnswer(model, options, result, request.series), host);
+  Answer answer = output.deliver(runAnswer(model, options, result, request.series), host);
+  // Last, as the other outputs may read the state that it replaces.
+  if (options.savesState) saveState(request.stateFile, *result, host);
+  return answer;
 }
 
 void declareRun(Options& options, RunRequest& request) {
@@ -79,6 +108,7 @@ void declareRun(Options& options, RunRequest& request) {
              for (const auto& time : splitList(times)) request.options.densityTimes.push_back(numberFor("--at", time));
            })
       .needs = "--density";
+  options.addText("--save-state", "FILE", request.stateFile, "Writes the state at the end, for --from");
   options.addList("--series", "A,B", request.series, "The series and populations to draw, by --plot and in .svg");
 }
 

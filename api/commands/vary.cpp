@@ -56,7 +56,7 @@ Variation variationOf(const std::string& text, const SweepRequest& request, cons
           fmt::format("--vary {} needs values", text),
           fmt::format("as in --vary {}=0:1:11; only with --samples can the range in the model stand for them", text));
     }
-    const Problem problem = makeProblem(model, withAnyLength(model, request.options));
+    const Problem problem = makeTimelessProblem(model, request.options, std::nullopt);
     readRange(variation,
               {fmt::format("{}", problem.value(parameter.lowest)), fmt::format("{}", problem.value(parameter.highest))},
               true, host);

@@ -4,10 +4,13 @@
 
 #include <algorithm>
 
+#include "analysis/starts.h"
 #include "api/library/guard.h"
 #include "compiler/semantics/compile.h"
 #include "runtime/problem/parameters.h"
 #include "runtime/simulation/simulation.h"
+#include "runtime/start/state_file.h"
+#include "support/files.h"
 #include "support/text.h"
 
 namespace popc {
@@ -44,7 +47,7 @@ struct CompiledModel::Parts {
   Parts(const SourcePointer& source, const Folders& dataFolders) : model(compileModel(source, {}, dataFolders)) {}
 
   Model model;
-  Simulation simulation{model};
+  Simulation simulation{model, steadyStarts(model)};
   std::map<std::string, std::string> parameters;
 };
 
@@ -88,11 +91,15 @@ Results CompiledModel::run(const Settings& settings) {
                        .cells = settings.cells,
                        .dt = settings.dt,
                        .densityTimes = settings.densityTimes,
-                       .threads = std::max<std::size_t>(settings.threads, 1)};
+                       .threads = std::max<std::size_t>(settings.threads, 1),
+                       .from = settings.from,
+                       .savesState = settings.saveState.has_value()};
+    if (settings.saveState) checkWritable(*settings.saveState);
     if (settings.monitor) options.monitor = [&](double time, double) { return settings.monitor(time); };
     Result result = parts_->simulation.run(options);
     const std::optional<Diagnostic> failure = result.failure;
     if (failure) throw library::errorOf({*failure}, std::make_shared<Results>(publish(std::move(result))));
+    if (settings.saveState) writeFile(*settings.saveState, stateAsText(*result.finalState));
     return publish(std::move(result));
   });
 }

@@ -51,6 +51,7 @@ void Session::adopt(State next) {
     if (source != compiled->model.source()) files.add(source->name);
   }
   for (const auto& file : dataFiles(compiled->model, wanted.parameters)) files.add(file);
+  if (const StartChoice start(compiled->model, wanted); start.kind == StartChoice::Kind::file) files.add(start.file);
   files_ = std::move(files);
   if (!sameRun) result_.reset();
   compiled_ = std::move(compiled);

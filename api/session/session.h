@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "analysis/starts.h"
 #include "api/call/host.h"
 #include "api/editing/draft.h"
 #include "api/session/state.h"
@@ -12,7 +13,7 @@ namespace popc::api {
 
 /// A model with its machine code.
 struct Compiled : Draft {
-  explicit Compiled(const Request& request) : Draft(request), simulation(model) {}
+  explicit Compiled(const Request& request) : Draft(request), simulation(model, steadyStarts(model)) {}
   Compiled(const Compiled&) = delete;
   Compiled& operator=(const Compiled&) = delete;
 

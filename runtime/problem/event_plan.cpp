@@ -1,7 +1,8 @@
 #include "runtime/problem/event_plan.h"
 
 #include <algorithm>
-#include <cmath>
+#include <unordered_map>
+#include <utility>
 
 #include "compiler/ir/interpreter.h"
 #include "runtime/problem/faults.h"
@@ -57,26 +58,6 @@ void applyEvent(const Model& model, const PlannedEvent& event, double time, Even
     target.setDensities(event);
     for (const auto& [state, value] : states) target.setState(state, value);
   } while (!target.keepsEvent());
-}
-
-ir::Interval Stretch::inside() const { return {start + slack, std::max(start + slack, end - slack)}; }
-
-std::size_t Stretch::stepsOf(double step, std::size_t minSteps) const {
-  constexpr double rounding = 1e-9;  // so that a step that divides the stretch is kept
-  const double steps = std::ceil((end - start) / step * (1 - rounding));
-  return static_cast<std::size_t>(std::max(static_cast<double>(minSteps), steps));
-}
-
-void runThroughEvents(const Problem& problem, const EventPlan& plan, Schedule& schedule, EventfulRun& run) {
-  double time = problem.start;
-  while (true) {
-    for (const std::size_t due : schedule.takeDue(time)) applyEvent(*problem.model, plan.events[due], time, run);
-    if (time >= problem.until) break;
-    const double end = schedule.nextStop(time);
-    time = run.advanceThrough({time, end, schedule.slack(end)});
-    POPC_ASSERT(time <= end);
-  }
-  run.finish(time);
 }
 
 }  // namespace popc

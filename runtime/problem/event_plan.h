@@ -1,8 +1,11 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <vector>
 
-#include "runtime/problem/schedule.h"
+#include "compiler/ir/frame.h"
+#include "compiler/model/model.h"
 
 // An event replaces some densities and states at one instant:
 //
@@ -56,32 +59,5 @@ class EventTarget {
 
 /// Throws Failure if a new value is not finite. Afterwards the terms are stale.
 void applyEvent(const Model& model, const PlannedEvent& event, double time, EventTarget& target);
-
-/// A time in which nothing happens at once and the rates are smooth.
-struct Stretch {
-  double start = 0;
-  double end = 0;
-  double slack = 0;  ///< times closer than this to `end` are the same time
-
-  /// Where rates may be read: clear of both ends, beyond which they may be others.
-  ir::Interval inside() const;
-  /// Later rows show what follows the events at the end, and so belong to the next stretch.
-  double lastRowTime() const { return end - 2 * slack; }
-  /// The number of equal steps, at least `minSteps`, that are no longer than `step`.
-  std::size_t stepsOf(double step, std::size_t minSteps) const;
-};
-
-/// A method's run, as runThroughEvents() drives it.
-class EventfulRun : public EventTarget {
- public:
-  /// Goes on from the stretch's start, and writes the rows from there until just before the time that it returns: the
-  /// stretch's end, or any earlier one. It computes the terms at the start anew.
-  virtual double advanceThrough(const Stretch& stretch) = 0;
-  /// Writes what is due at the end of the run.
-  virtual void finish(double time) = 0;
-};
-
-/// Takes a run, to which the plan's start has been applied, to the problem's end. Events at both ends take place.
-void runThroughEvents(const Problem& problem, const EventPlan& plan, Schedule& schedule, EventfulRun& run);
 
 }  // namespace popc

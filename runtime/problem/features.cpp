@@ -41,9 +41,19 @@ Found findField(const Problem& problem, std::initializer_list<Field> fields, con
   return std::nullopt;
 }
 
+Found findDelay(const Problem& problem) {
+  const Model& model = *problem.model;
+  const auto axis = std::ranges::find(model.axes, true, &Axis::isMemory);
+  if (axis == model.axes.end()) return std::nullopt;
+  const auto delay = findTerm(problem, "it has a delay",
+                              [&](const Term& term) { return !term.isIntegral() && model.axes[term.axis].isMemory; });
+  return delay ? delay : Obstacle{"it has a cumulative sum over a span", axis->span};
+}
+
 Found findStates(const Problem& problem) {
   const auto& states = problem.model->states;
-  return states.empty() ? Found() : Obstacle{"it has a state", states[0].span};
+  if (states.empty()) return std::nullopt;
+  return Obstacle{states[0].isMemory ? "it has a cumulative sum" : "it has a state", states[0].span};
 }
 
 Found findNoPopulation(const Problem& problem) {
@@ -120,6 +130,13 @@ Found findGrowthJump(const Problem& problem) {
 
 Found findPointValue(const Problem& problem) {
   return findTerm(problem, "it reads a density at a point", [](const Term& term) { return !term.isIntegral(); });
+}
+
+Found findCondition(const Problem& problem) {
+  for (const Event& event : problem.model->events) {
+    if (event.condition) return Obstacle{"it has an event with 'when'", event.span};
+  }
+  return std::nullopt;
 }
 
 Found findEvent(const Problem& problem) {
@@ -240,7 +257,12 @@ Found findGeneralEvent(const Problem& problem) {
   return std::nullopt;
 }
 
+Found findSavedState(const Problem& problem) {
+  return problem.savesState ? Obstacle{"its state is to be saved", {problem.model->source()}} : Found();
+}
+
 constexpr auto known = std::to_array<Detector>({
+    {Feature::delays, findDelay},
     {Feature::states, findStates},
     {Feature::noPopulation, findNoPopulation},
     {Feature::severalPopulations, findSeveralPopulations},
@@ -252,6 +274,7 @@ constexpr auto known = std::to_array<Detector>({
     {Feature::severalGrowths, findSeveralGrowths},
     {Feature::growthJumps, findGrowthJump},
     {Feature::pointValues, findPointValue},
+    {Feature::conditions, findCondition},
     {Feature::events, findEvent},
     {Feature::limits, findLimits},
     {Feature::survivalInPieces, findSurvivalInPieces},
@@ -265,6 +288,7 @@ constexpr auto known = std::to_array<Detector>({
     {Feature::growthReadsDensities, findGrowthReadingDensity},
     {Feature::nonlinearIntegrals, findNonlinearIntegral},
     {Feature::generalEvents, findGeneralEvent},
+    {Feature::savedState, findSavedState},
 });
 
 constexpr bool hasEachFeatureInOrder() {

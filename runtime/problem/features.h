@@ -16,6 +16,7 @@ namespace popc {
 /// What a problem may need. A refusal names the first that is not supported, so a broad feature stands before the
 /// narrower ones that imply it. Each has a row in knownFeatures().
 enum class Feature : std::uint8_t {
+  delays,  ///< and cumulative sums over a span
   states,
   noPopulation,
   severalPopulations,
@@ -27,6 +28,7 @@ enum class Feature : std::uint8_t {
   severalGrowths,
   growthJumps,
   pointValues,
+  conditions,  ///< of `when`
   events,
   limits,            ///< of an integral, or a kernel in it
   survivalInPieces,  ///< at fixed ages, whether or not the pieces meet
@@ -40,6 +42,7 @@ enum class Feature : std::uint8_t {
   growthReadsDensities,
   nonlinearIntegrals,
   generalEvents,  ///< that do more to a population than multiply it
+  savedState,     ///< at the end of the run
   count,          ///< of those above
 };
 

@@ -7,6 +7,7 @@
 
 #include "compiler/ir/interpreter.h"
 #include "runtime/problem/parameters.h"
+#include "runtime/start/state_file.h"
 
 namespace popc {
 namespace {
@@ -54,6 +55,19 @@ Setting startSetting(const Problem& problem, std::optional<double> given) {
   return {"start", given, problem.model->run.start, problem};
 }
 
+std::shared_ptr<const RunState> savedStateFor(const Model& model, const RunOptions& options) {
+  constexpr double rounding = 1e-12;
+  const StartChoice choice(model, options);
+  if (choice.kind != StartChoice::Kind::file) return nullptr;
+  auto state = readState(choice.file, choice.span);
+  if (options.start && !(std::abs(*options.start - state->time) <= rounding * std::abs(state->time))) {
+    refuseOption(
+        fmt::format("--start is {}, but '{}' was saved at t = {}", *options.start, choice.file.string(), state->time),
+        "leave out --start: the run goes on from the saved time");
+  }
+  return state;
+}
+
 /// 1, 2 or 5 times a power of ten, near `wanted`.
 double roundStep(double wanted) {
   const double decade = std::pow(10, std::floor(std::log10(wanted)));
@@ -65,7 +79,7 @@ double roundStep(double wanted) {
 
 void setTimes(Problem& problem, const RunOptions& options) {
   const RunDefaults& defaults = problem.model->run;
-  const Setting start = startSetting(problem, options.start).finite();
+  const Setting start = startSetting(problem, problem.from ? problem.from->time : options.start).finite();
   const Setting until = Setting("until", options.until, defaults.until, problem).finite();
   const Setting every = Setting("every", options.every, defaults.every, problem).finite();
   if (!until.given()) {
@@ -78,6 +92,11 @@ void setTimes(Problem& problem, const RunOptions& options) {
   problem.until = until.valueOr(0);
   const double length = problem.until - problem.start;
   const bool forward = length > 1e-9 * std::abs(problem.start) && length > 1e-100 && length < 1e100;
+  if (problem.from) {
+    until.require(forward || length >= 1e100, fmt::format("later than the time of the saved state, {}", problem.start),
+                  fmt::format("time goes on from there, so give the new end, as in --until {:g}",
+                              problem.start + std::max(1.0, problem.start - problem.origin())));
+  }
   if (!start.fromModel() && until.fromModel()) start.require(forward, fmt::format("before the end, {}", problem.until));
   until.require(length < 1e100, "less than 1e100");
   until.require(forward, fmt::format("later than the start, {}", problem.start));
@@ -152,7 +171,21 @@ double nthTime(double origin, double step, double count) {
   return std::abs(tidy - raw) <= 1e-15 * size ? tidy : raw;
 }
 
+StartChoice::StartChoice(const Model& model, const RunOptions& options) {
+  if (!options.from && !model.run.from) return;
+  const std::string& word = options.from ? *options.from : model.run.from->text;
+  if (!options.from) span = model.run.from->span;
+  if (word == "initial") return;
+  if (word == "equilibrium" || word == "stable") {
+    kind = word == "stable" ? Kind::stable : Kind::equilibrium;
+    return;
+  }
+  kind = Kind::file;
+  file = span.source ? std::filesystem::path(span.source->name).parent_path() / word : std::filesystem::path(word);
+}
+
 double startOf(const Model& model, const RunOptions& options) {
+  if (const auto saved = savedStateFor(model, options)) return saved->time;
   Problem problem{.model = &model};
   problem.frame.fit(*model.graph);
   bindParameters(model, options.parameters, problem.frame);
@@ -195,7 +228,9 @@ Problem makeProblem(const Model& model, const RunOptions& options) {
                   .boundary = options.boundary,
                   .quadrature = options.quadrature,
                   .survival = options.survival,
-                  .monitor = options.monitor};
+                  .monitor = options.monitor,
+                  .from = savedStateFor(model, options),
+                  .savesState = options.savesState};
   problem.frame.fit(*model.graph);
   problem.texts = bindParameters(model, options.parameters, problem.frame);
   setRanges(problem);
@@ -206,6 +241,8 @@ Problem makeProblem(const Model& model, const RunOptions& options) {
 }
 
 Problem makeTimelessProblem(const Model& model, RunOptions options, std::optional<double> time) {
+  options.from = "initial";
+  options.savesState = false;
   options.start = 0;
   options.until = options.every = 1;
   options.densityTimes.clear();

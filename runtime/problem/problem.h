@@ -1,7 +1,9 @@
 #pragma once
 
+#include <filesystem>
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -9,6 +11,7 @@
 #include "compiler/ir/interval.h"
 #include "compiler/model/model.h"
 #include "numerics/polynomials/quadrature.h"
+#include "runtime/start/run_state.h"
 
 namespace popc {
 
@@ -37,6 +40,20 @@ struct RunOptions {
   /// If there are any, in order, the rows between the start and `until` stand at these, and `every` is not read.
   std::vector<double> rowTimes;
   std::size_t threads = 1;  ///< the most that may share a long loop over cells
+  /// Where the run starts: "initial", "equilibrium", "stable", or the file of a saved state.
+  std::optional<std::string> from;
+  bool savesState = false;  ///< whether the result should hold the state at the end
+};
+
+/// Where a run starts, as the options or else the model say.
+struct StartChoice {
+  enum class Kind : std::uint8_t { initial, equilibrium, stable, file };
+
+  StartChoice(const Model& model, const RunOptions& options);
+
+  Kind kind = Kind::initial;
+  std::filesystem::path file;
+  Span span;  ///< if the model says so
 };
 
 /// A model with every parameter and option settled and checked.
@@ -59,6 +76,22 @@ struct Problem {
   std::optional<QuadratureRule> quadrature;
   std::optional<SurvivalRule> survival;
   Monitor monitor;
+
+  /// What the run starts from, if not from `initial`. A saved state is read with the problem; Simulation finds the
+  /// others, and makes the model's initial formulas read it.
+  std::shared_ptr<const RunState> from;
+  std::vector<const RunState::Population*> startDensities;  ///< in it, by population
+  bool savesState = false;
+
+  /// The start of the first of the runs that this one continues.
+  double origin() const { return from ? from->origin : start; }
+  /// Null for a population that starts from its own `initial`.
+  const RunState::Population* startOf(std::size_t population) const {
+    return startDensities.empty() ? nullptr : startDensities[population];
+  }
+  const RunState::Axis* startElementsOf(std::size_t population) const {
+    return startOf(population) == nullptr ? nullptr : &from->axes[startOf(population)->axis];
+  }
 
   double value(const Formula& constant) const;
   /// A frame with room for all that the graph now has.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
@@ -8,6 +9,8 @@
 #include "support/diagnostic.h"
 
 namespace popc {
+
+struct RunState;
 
 struct Column {
   std::string name;
@@ -41,7 +44,8 @@ struct Result {
   double solveSeconds = 0;
 
   Diagnostics warnings;
-  std::optional<Diagnostic> failure;  ///< why the run ended early, or missed its tolerance
+  std::optional<Diagnostic> failure;           ///< why the run ended early, or missed its tolerance
+  std::shared_ptr<const RunState> finalState;  ///< if the options ask for it
 
   bool complete() const { return !failure; }
 };

@@ -82,6 +82,7 @@ std::vector<Inspection::Incompatibility> Inspection::incompatibilities() {
   std::vector<Incompatibility> found;
   for (std::size_t p = 0; p < before.size(); ++p) {
     const Population& population = model_.populations[p];
+    if (model_.axisOf(p).isMemory) continue;
     const auto [flux, births] = before[p];
     const double fluxChange = (influx(p).first - flux) / instant;
     const double birthsChange = (influx(p).second - births) / instant;
@@ -173,8 +174,10 @@ Diagnostics Inspection::warnings() {
   std::vector<std::pair<const Formula*, std::optional<std::size_t>>> rates;
   for (std::size_t p = 0; p < model_.populations.size(); ++p) {
     const Population& population = model_.populations[p];
+    if (model_.axisOf(p).isMemory) continue;
     if (const auto lost = findLossAtTop(p)) found.push_back(*lost);
-    if (const auto negative = findNegative(population.initial, population.axis)) found.push_back(*negative);
+    const auto negativeStart = problem_.from ? std::nullopt : findNegative(population.initial, population.axis);
+    if (negativeStart) found.push_back(*negativeStart);
     rates.emplace_back(&population.mortality, population.axis);
     rates.push_back(population.fertility ? std::pair(&population.fertility, std::optional(population.axis))
                                          : std::pair(&population.births, std::optional<std::size_t>()));

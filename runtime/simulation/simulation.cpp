@@ -5,13 +5,17 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <set>
 
 #include "numerics/denormals.h"
+#include "runtime/events/triggers.h"
 #include "runtime/methods/registry.h"
 #include "runtime/problem/faults.h"
 #include "runtime/problem/schedule.h"
+#include "runtime/results/rows.h"
 #include "runtime/simulation/inspection.h"
 #include "runtime/simulation/smoothness.h"
+#include "runtime/start/matching.h"
 #include "support/team.h"
 #include "support/text.h"
 
@@ -74,6 +78,32 @@ bool wantsFinerGrid(const Problem& problem, const Result& result) {
   return std::ranges::count(result.warnings, Code::coarseGrid, &Diagnostic::code) > 0;
 }
 
+void dropMemories(const Model& model, Result& result) {
+  std::set<std::string> hidden;
+  for (const Population& population : model.populations) {
+    if (model.axes[population.axis].isMemory) hidden.insert(population.name);
+  }
+  std::erase_if(result.densities, [&](const Density& density) { return hidden.contains(density.population); });
+}
+
+void scaleToInitialTotal(RunState& state, const Problem& problem, Evaluator& evaluator, const Span& span) {
+  const Model& model = *problem.model;
+  const Level level = resolvedStart(problem, evaluator);
+  double total = 0;
+  for (const Population& population : model.populations) {
+    if (!model.axes[population.axis].isMemory) total += level.frame[population.total];
+  }
+  if (!(total > 0)) {
+    throw Failure({Code::badValue, span.source ? span : model.populations[0].initial.span,
+                   fmt::format("the stable distribution is scaled to the total of 'initial', which is {:g}", total),
+                   "give 'initial' any shape with the total that the run should start with"});
+  }
+  for (RunState::Population& population : state.populations) {
+    for (double& coefficient : population.coefficients) coefficient *= total;
+  }
+  for (RunState::Value& one : state.states) one.value *= total;
+}
+
 void listParameters(const Problem& problem, Result& result) {
   for (const Parameter& parameter : problem.model->parameters) {
     if (parameter.hidden) continue;
@@ -94,7 +124,7 @@ const Method& Simulation::method(const RunOptions& options) const {
 }
 
 Solver& Simulation::solverFor(const Method& method, const Problem& problem) {
-  const auto solver = solvers_.find(method, problem);
+  const auto solver = variantOf(problem).solvers.find(method, problem);
   if (const auto* obstacle = std::get_if<Obstacle>(&solver)) throw refusal(method, *obstacle, methodsThatFit(problem));
   checkVariants(method, problem);
   return *std::get<Solver*>(solver);
@@ -112,6 +142,16 @@ Result Simulation::solve(const RunOptions& options) {
   const Method& chosen = method(options);
   Problem problem = makeProblem(model_, options);
   problem.frame[model_.lastTime] = problem.until;
+  Diagnostics aboutStart;
+  try {
+    aboutStart = setStart(problem, options);
+  } catch (const Failure& failure) {
+    if (blame(failure.diagnostics().front().code) != Blame::computation) throw;
+    Result unstarted{.method = chosen.name, .failure = failure.diagnostics().front()};
+    const Rows withColumns(problem, unstarted);
+    listParameters(problem, unstarted);
+    return unstarted;
+  }
   Solver& solver = solverFor(chosen, problem);
 
   Result result = attempt(chosen, solver, problem, options);
@@ -122,8 +162,12 @@ Result Simulation::solve(const RunOptions& options) {
 
   if (options.inspect && chosen.fixedGrid && result.complete() &&
       std::ranges::count(result.warnings, Code::notSmooth, &Diagnostic::code) == 0) {
-    if (const auto roughness = findRoughness(problem, chosen, inspector())) result.warnings.push_back(*roughness);
+    if (const auto roughness = findRoughness(problem, chosen, inspector(problem)))
+      result.warnings.push_back(*roughness);
   }
+  result.warnings.insert(result.warnings.begin(), aboutStart.begin(), aboutStart.end());
+  if (!result.complete()) result.finalState.reset();
+  dropMemories(model_, result);
   result.method = chosen.name;
   listParameters(problem, result);
   result.compileSeconds = jit::secondsCompiling() - compiledBefore;
@@ -132,18 +176,69 @@ Result Simulation::solve(const RunOptions& options) {
   return result;
 }
 
-Evaluator& Simulation::inspector() {
-  if (!inspector_) inspector_.emplace(model_, jit::Execution::interpreted);
-  return *inspector_;
+const Simulation::FoundStart& Simulation::find(const StartChoice& choice, const Problem& problem,
+                                               const RunOptions& options) {
+  if (!findStart_) refuseOption("this command cannot start from a steady state or a stable distribution", "");
+  // The frame keeps its lists alive, so equal handles mean equal tables.
+  ir::Frame known = found_.frame;
+  known.scalars.resize(problem.frame.scalars.size());
+  known[model_.lastTime] = problem.frame[model_.lastTime];
+  if (found_.state && found_.kind == choice.kind && found_.tol <= problem.tol &&
+      known.scalars == problem.frame.scalars) {
+    return found_;
+  }
+  Diagnostics warnings;
+  RunState state = findStart_(choice.kind, problem, options, warnings);
+  state.time = state.origin = problem.start;
+  if (choice.kind == StartChoice::Kind::stable) scaleToInitialTotal(state, problem, inspector(problem), choice.span);
+  return found_ = {choice.kind, problem.frame, problem.tol, std::make_shared<RunState>(std::move(state)), warnings};
+}
+
+Diagnostics Simulation::setStart(Problem& problem, const RunOptions& options) {
+  const StartChoice choice(model_, options);
+  Diagnostics warnings;
+  if (choice.kind == StartChoice::Kind::initial) return warnings;
+  if (choice.kind == StartChoice::Kind::file) {
+    requireSameModel(*problem.from, choice.file.string(), model_, problem.ranges);
+  } else {
+    const FoundStart& found = find(choice, problem, options);
+    problem.from = found.state;
+    warnings = found.warnings;
+  }
+  const Places places = placesIn(*problem.from, model_);
+  std::vector<bool> given;
+  for (const auto& place : places) given.push_back(place.has_value());
+  std::optional<StartedModel>& started = started_[given].started;
+  if (!started) started.emplace(model_, places);
+  started->adopt(problem, places);
+  return warnings;
+}
+
+Simulation::Variant& Simulation::variantOf(const Problem& problem) {
+  for (auto& [given, variant] : started_) {
+    if (variant.started && &variant.started->model() == problem.model) return variant;
+  }
+  return plain_;
+}
+
+Evaluator& Simulation::inspector(const Problem& problem) {
+  std::optional<Evaluator>& kept = variantOf(problem).inspector;
+  return kept ? *kept : kept.emplace(*problem.model, jit::Execution::interpreted);
 }
 
 Diagnostics Simulation::check(const RunOptions& options) {
-  const Problem problem = makeProblem(model_, options);
+  Problem problem = makeProblem(model_, options);
   Diagnostics warnings;
   withPlaces(model_, [&] {
+    // A steady state takes long to find, and `initial` is where the search for it begins.
+    if (problem.from) setStart(problem, options);
     if (options.method || model_.run.method) solverFor(method(options), problem);
     const Schedule eventsAreSound(problem);
-    warnings = Inspection(problem, inspector()).warnings();
+    const Triggers conditionsAreSound(problem, 0);
+    warnings = Inspection(problem, inspector(problem)).warnings();
+    if (StartChoice(model_, options).kind != StartChoice::Kind::initial) {
+      std::erase_if(warnings, [](const Diagnostic& warning) { return warning.code == Code::incompatibleStart; });
+    }
   });
   warnings.insert(warnings.end(), model_.advice.begin(), model_.advice.end());
   tidy(warnings);

@@ -31,6 +31,7 @@ std::vector<Variable> variablesOf(const Problem& problem, const GridUsed& grid) 
   const Model& model = *problem.model;
   std::vector<Variable> all{{"t", model.time, {problem.start, problem.until}, grid.dt}};
   for (std::size_t a = 0; a < model.axes.size(); ++a) {
+    if (model.axes[a].isMemory) continue;
     auto [lo, hi] = problem.ranges[a];
     const double cellWidth = (hi - lo) / static_cast<double>(grid.cells);
     double spacing = std::isinf(hi) ? 0 : cellWidth;
@@ -42,11 +43,14 @@ std::vector<Variable> variablesOf(const Problem& problem, const GridUsed& grid) 
 }
 
 /// All that the solution and its totals depend on.
-std::vector<Formula> ingredients(const Model& model) {
+std::vector<Formula> ingredients(const Problem& problem) {
+  const Model& model = *problem.model;
   std::vector<Formula> all;
   for (const Formula* rate : model.rates()) all.push_back(*rate);
-  for (const Population& population : model.populations) {
-    all.insert(all.end(), {population.initial, population.survival});
+  for (std::size_t p = 0; p < model.populations.size(); ++p) {
+    // A saved density is in pieces whether or not it is smooth.
+    if (problem.startElementsOf(p) == nullptr) all.push_back(model.populations[p].initial);
+    all.push_back(model.populations[p].survival);
   }
   for (const Term& term : model.terms) {
     for (const Expr input : term.inputs()) all.push_back({input, "an integrand", term.span});
@@ -57,7 +61,7 @@ std::vector<Formula> ingredients(const Model& model) {
 std::optional<Cause> findBreak(const Problem& problem) {
   const Model& model = *problem.model;
   const auto variables = variablesOf(problem, {});
-  for (const Formula& formula : ingredients(model)) {
+  for (const Formula& formula : ingredients(problem)) {
     for (const Expr node : ir::collect({formula.value}, [](Expr e) { return static_cast<bool>(decision(e)); })) {
       const auto origin = model.origins.find(node);
       const Span& span = origin == model.origins.end() ? formula.span : origin->second;
@@ -91,6 +95,17 @@ std::optional<Cause> findUnbounded(const Problem& problem) {
   return std::nullopt;
 }
 
+std::optional<Cause> findFrontInStart(const Problem& problem) {
+  for (std::size_t p = 0; p < problem.model->populations.size(); ++p) {
+    const RunState::Axis* saved = problem.startElementsOf(p);
+    if (saved == nullptr || saved->isMemory || saved->fronts.empty()) continue;
+    return Cause{
+        fmt::format("the run starts from a density that jumps or bends at {} = {:g}", saved->name, saved->fronts[0]),
+        problem.model->populations[p].span};
+  }
+  return std::nullopt;
+}
+
 std::optional<Cause> findIncompatibility(const Problem& problem, int order, Evaluator& evaluator) {
   try {
     for (const auto& [condition, warning] : Inspection(problem, evaluator).incompatibilities()) {
@@ -109,7 +124,8 @@ std::optional<Diagnostic> findRoughness(const Problem& problem, const Method& me
   auto cause = method.factorsSurvival ? std::nullopt : findUnbounded(problem);
   // A jump costs an error of one cell, which is no more than order 1 has anyway.
   if (!cause && method.order > 1) cause = findBreak(problem);
-  if (!cause) cause = findIncompatibility(problem, method.order, evaluator);
+  if (!cause && method.order > 1) cause = findFrontInStart(problem);
+  if (!cause && !problem.from) cause = findIncompatibility(problem, method.order, evaluator);
   if (!cause) return std::nullopt;
   return Diagnostic{Code::notSmooth, cause->span,
                     fmt::format("the model is not smooth enough for order {}: {}", method.order, cause->what),
@@ -118,7 +134,7 @@ std::optional<Diagnostic> findRoughness(const Problem& problem, const Method& me
 
 std::optional<Diagnostic> findUnresolved(const Problem& problem, const GridUsed& grid) {
   const auto variables = variablesOf(problem, grid);
-  for (const Formula& formula : ingredients(*problem.model)) {
+  for (const Formula& formula : ingredients(problem)) {
     for (const Variable& variable : variables) {
       ir::Scanner scanner({formula.value}, variable.leaf);
       const auto cuts = scanner.pieces(problem.frame, variable.range);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "analysis/starts.h"
 #include "compiler/ir/interpreter.h"
 #include "numerics/latin_hypercube.h"
 #include "runtime/problem/parameters.h"
@@ -28,7 +29,7 @@ Fitter::Fitter(const Model& model, RunOptions options, const Observations& obser
       times_(observations.times()),
       accuracy_(std::min(10 * options_.tol.value_or(usualTolerance), 1e-3)),
       likelihood_(observations, errors, free_.size(), accuracy_),
-      simulation_(model) {
+      simulation_(model, steadyStarts(model)) {
   if (observations.size() <= free_.size()) {
     throw Failure({Code::badTable,
                    {},

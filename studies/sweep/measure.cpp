@@ -6,6 +6,7 @@
 
 #include "analysis/equilibrium.h"
 #include "analysis/growth.h"
+#include "analysis/starts.h"
 #include "runtime/simulation/simulation.h"
 
 namespace popc {
@@ -93,9 +94,8 @@ Measure measureRun(const Model& model, double share) {
   for (const Series& series : model.series) {
     for (const char* part : {"", ".min", ".max", ".mean"}) names.push_back(series.name + part);
   }
-  return catching(names, [simulation = std::make_shared<Simulation>(model), &model, share](const RunOptions& options) {
-    return summarise(*simulation, model, options, share);
-  });
+  return catching(names, [simulation = std::make_shared<Simulation>(model, steadyStarts(model)), &model,
+                          share](const RunOptions& options) { return summarise(*simulation, model, options, share); });
 }
 
 Measure measureGrowth(const Model& model, AnalysisOptions analysis) {

@@ -62,6 +62,9 @@ Plan::Plan(std::shared_ptr<const Model> model, Design design, SweepOptions sweep
       sweep_(std::move(sweep)),
       options_(std::move(options)),
       measure_(measureOf(sweep_, *model_)) {
+  if (options_.from && sweep_.subject.value_or(Subject::run) != Subject::run) {
+    refuseOption("--from belongs to a sweep of runs", "leave it out, or leave out --of");
+  }
   for (const Variation& variation : design_.variations) columns_.push_back(variation.name);
   columns_.emplace_back("status");
   columns_.insert(columns_.end(), measure_.names.begin(), measure_.names.end());
@@ -102,7 +105,7 @@ std::string Plan::identity() const {
   const RunOptions& options = options_;
   std::string settings;
   for (const auto& [name, value] : options.parameters) settings += fmt::format("{}={} ", name, value);
-  const std::vector<std::pair<const char*, std::string>> lines = {
+  std::vector<std::pair<const char*, std::string>> lines = {
       {"the version of popc", POPC_VERSION},
       {"the model", std::to_string(texts)},
       {"a table", std::to_string(tables)},
@@ -124,6 +127,10 @@ std::string Plan::identity() const {
       {"--boundary", shown(options.boundary)},
       {"--quadrature", shown(options.quadrature)},
       {"--survival", shown(options.survival)}};
+  if (options.from) lines.emplace_back("--from", *options.from);
+  if (const StartChoice start(*model_, options); start.kind == StartChoice::Kind::file) {
+    lines.emplace_back("the saved state", std::to_string(checksumOfFile(0, start.file)));
+  }
   std::string text;
   for (const auto& [name, value] : lines) text += fmt::format("{}: {}\n", name, oneLine(value));
   return text;

@@ -1,6 +1,7 @@
 // The plans of terms and events, driven with stand-ins for a method.
 #include <fmt/core.h>
 
+#include "runtime/events/timeline.h"
 #include "runtime/problem/event_plan.h"
 #include "runtime/problem/term_driver.h"
 #include "tests/support/models.h"
@@ -151,10 +152,11 @@ struct Standstill : EventfulRun {
   }
   void setState(std::size_t state, double value) override { frame[problem.model->states[state].leaf] = value; }
   bool keepsEvent() override { return takeBacks-- <= 0; }
-  double advanceThrough(const Stretch& stretch) override {
+  double advanceThrough(const Stretch& stretch, Triggers& /*triggers*/) override {
     note("from", stretch.start);
     return std::min(stretch.end, stretch.start + longestStep);
   }
+  const ir::Frame& frameAt(double time, bool /*withTerms*/) override { return frameBefore({}, time); }
   void finish(double time) override { note("end", time); }
 
   void note(const char* what, double time) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "analysis/starts.h"
 #include "compiler/semantics/compile.h"
 #include "runtime/simulation/simulation.h"
 
@@ -18,12 +19,12 @@ Model compile(const std::string& text) { return compileModel(makeSource("model.p
 
 Result attempt(const std::string& text, const RunOptions& options) {
   const Model model = compile(text);
-  return Simulation(model).run(options);
+  return Simulation(model, steadyStarts(model)).run(options);
 }
 
 Result run(const std::string& text, const RunOptions& options) {
   const Model model = compile(text);
-  Simulation simulation(model);
+  Simulation simulation(model, steadyStarts(model));
   return run(simulation, options);
 }
 

@@ -28,6 +28,10 @@ struct Settings {
   std::size_t threads = 1;
   /// Is told the time that the run has reached, and stops it by returning false.
   std::function<bool(double time)> monitor;
+  /// Where the run starts: "initial", "equilibrium", "stable", or the file of a saved state.
+  std::optional<std::string> from;
+  /// The file to which a run that succeeds writes its last state.
+  std::optional<std::string> saveState;
 };
 
 struct Distribution {

@@ -21,6 +21,25 @@ void cover(Solution& solution, std::size_t axis, const Formula& formula, const i
   solution.extend(axis, lo + 1.4 * (reach - lo));
 }
 
+/// Most borders of a saved density are smooth, and as fronts would each cost a step.
+void copyElements(const RunState::Axis& saved, std::size_t population, Solution& solution) {
+  const std::size_t axis = solution.model.populations[population].axis;
+  if (solution.isInfinite(axis)) solution.extend(axis, saved.borders.back());
+  Mesh& mesh = solution.meshes[axis];
+  const auto isInside = [&](double x) { return mesh.borders.front().x < x && x < mesh.borders.back().x; };
+  const std::size_t flow = solution.evaluator.rates(population).flow;
+  for (const double x : saved.borders) {
+    if (isInside(x)) mesh.insert(x);
+  }
+  for (const double x : saved.fronts) {
+    if (isInside(x)) addFront(mesh, x, flow);
+  }
+  // On a longer axis, those at its old ends border on nobody.
+  for (const double x : {saved.borders.front(), saved.end}) {
+    if (isInside(x)) addFront(mesh, x, flow);
+  }
+}
+
 /// A new density, while the mesh is being fitted to it.
 struct Target {
   std::size_t population;
@@ -100,6 +119,11 @@ const ir::Frame& loadBefore(const PlannedEvent& event, Solution& solution, Level
 }
 
 void placeBorders(const Change& change, Solution& solution, const Level& scratch) {
+  const RunState::Axis* saved = solution.problem.startElementsOf(change.index);
+  if (saved != nullptr && change.formula == &solution.model.populations[change.index].initial) {
+    copyElements(*saved, change.index, solution);
+    return;
+  }
   const ir::Frame& frame = scratch.frame;
   const std::size_t axis = solution.model.populations[change.index].axis;
   cover(solution, axis, *change.formula, frame);

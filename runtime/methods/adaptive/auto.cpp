@@ -141,7 +141,7 @@ Support supported() {
       .with({growthChanges, severalGrowths, growthJumps, growthReadsDensities})
       .with({nonlinear, timeDependent, sources, transfers, ratesReadDensities, survivalInPieces, survivalJumps})
       .with({pointValues, limits, varyingTerms, nonlinearIntegrals})
-      .with({events, generalEvents});
+      .with({events, generalEvents, conditions, delays, savedState});
 }
 
 }  // namespace

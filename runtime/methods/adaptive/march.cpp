@@ -4,7 +4,10 @@
 #include <cmath>
 #include <utility>
 
+#include "runtime/events/timeline.h"
+#include "runtime/level/level_state.h"
 #include "runtime/methods/adaptive/assignment.h"
+#include "runtime/methods/adaptive/instant.h"
 #include "runtime/methods/adaptive/reporter.h"
 #include "runtime/methods/adaptive/solution/fronts.h"
 #include "runtime/methods/adaptive/solution/refinement.h"
@@ -35,16 +38,16 @@ class March : private EventfulRun {
   void run() {
     const EventPlan plan(solution_.model);
     applyEvent(solution_.model, plan.start, solution_.time, *this);
-    runThroughEvents(problem_, plan, schedule_, *this);
+    pass_.result.finalState = runThroughEvents(problem_, plan, schedule_, *this);
   }
 
  private:
   /// One step.
-  double advanceThrough(const Stretch& stretch) override {
+  double advanceThrough(const Stretch& stretch, Triggers& triggers) override {
     reportNow();
     stop_ = stretch.end;
     prepare(rough_);
-    rough_ = takeStep();
+    rough_ = takeStep(triggers);
     return solution_.time;
   }
 
@@ -59,6 +62,31 @@ class March : private EventfulRun {
     for (std::size_t s = 0; s < solution_.states.size(); ++s) {
       pass_.largestValues[solution_.model.states[s].leaf] = scales_.statePeak(s);
     }
+  }
+
+  const ir::Frame& frameAt(double time, bool withTerms) override {
+    if (withTerms && rough_) {
+      resolveTerms(solution_, now_, time);
+      return now_.frame;
+    }
+    solution_.load(now_);
+    now_.frame[solution_.model.time] = time;
+    if (withTerms) solution_.evaluator.computeTerms(now_);
+    return now_.frame;
+  }
+
+  double noise() const override { return 0.1 * solution_.resolution.tolerance; }
+
+  void describe(RunState& state) override {
+    constexpr double notableJump = 1e-3;
+    solution_.load(now_);
+    describeLevel(problem_, now_, state);
+    for (std::size_t axis = 0; axis < solution_.meshes.size(); ++axis) {
+      for (const Border& border : solution_.meshes[axis].borders) {
+        if (border.front) state.axes[axis].fronts.push_back(border.x);
+      }
+    }
+    state.markJumps(notableJump);
   }
 
   const ir::Frame& frameBefore(const PlannedEvent& event, double /*time*/) override {
@@ -113,7 +141,7 @@ class March : private EventfulRun {
   }
 
   /// Returns the roughness of the step's end.
-  Roughness takeStep() {
+  Roughness takeStep(Triggers& triggers) {
     double length = nextLength();
     bool shortened = false;
     const auto shorten = [&](double factor) {
@@ -174,9 +202,26 @@ class March : private EventfulRun {
       double growth = std::min(0.85 * std::pow(error, exponent), shortened ? 1.3 : 3.0);
       if (outcome.iterations > manyIterations) growth = std::min(growth, 1.0);
       if (growth < 1 || length > 0.5 * wanted_ || growth * length > wanted_) wanted_ = growth * length;
-      const Roughness rough = accept(crossing <= overshoot ? crossing : 1);
+      const double reach = crossing <= overshoot ? crossing : 1;
+      if (const auto turn = findTurn(triggers, reach)) {
+        if (*turn * length > 4 * schedule_.slack(solution_.time)) accept(*turn);
+        return 0;
+      }
+      const Roughness rough = accept(reach);
       return switched && crossing <= overshoot ? 0 : rough;
     }
+  }
+
+  /// The fraction of the converged step, up to `reach`, at which a condition first turns true.
+  std::optional<double> findTurn(Triggers& triggers, double reach) {
+    if (triggers.empty()) return std::nullopt;
+    const double length = step_.length();
+    Course course(triggers.inputs(), nodes);
+    for (std::size_t k = 0; k < nodes; ++k) course.push(length * solution_.basis.nodes[k], step_.levels()[k].frame);
+    const Stretch left{solution_.time, stop_, schedule_.slack(stop_)};
+    const double end = std::min(reach * length, stop_ - solution_.time);
+    const auto offset = triggers.follow(course, solution_.time, {0, end}, left.inside());
+    return offset ? std::optional(*offset / length) : std::nullopt;
   }
 
   void forgetAttempts() {

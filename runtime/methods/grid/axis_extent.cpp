@@ -46,7 +46,11 @@ double reachOfFormulas(const Problem& problem, std::size_t axis, double share, i
     const Population& population = model.populations[p];
     if (population.axis != axis) continue;
     frame[model.time] = problem.start;
-    cover(population.initial);
+    if (const RunState::Population* saved = problem.startOf(p)) {
+      reach = std::max(reach, problem.from->reachOf(*saved, share));
+    } else {
+      cover(population.initial);
+    }
     for (const double fraction : sampleTimes) {
       frame[model.time] = std::lerp(problem.start, problem.until, fraction);
       cover(population.source);

@@ -48,6 +48,15 @@ GridUsed chooseFreeGrid(const Problem& problem, double crossing) {
   return {static_cast<std::size_t>(cells), dt};
 }
 
+double crossingForDelays(const Problem& problem) {
+  constexpr double stepsPerDelay = 20;
+  constexpr double maxSteps = 5000;
+  const auto& axes = problem.model->axes;
+  if (problem.cells || problem.dt || axes.empty() || !axes.front().isMemory) return HUGE_VAL;
+  const double shortest = std::ranges::min(problem.ranges, {}, &ir::Interval::hi).hi;
+  return minByDefault * std::max(shortest / stepsPerDelay, (problem.until - problem.start) / maxSteps);
+}
+
 Diagnostic coarseGridWarning(const Population& population, double time, double step) {
   return {Code::coarseGrid, population.mortality.span,
           fmt::format("{} is too large for steps of {:g}, first at t = {:g}", population.mortality.role, step, time),

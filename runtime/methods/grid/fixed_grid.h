@@ -15,6 +15,10 @@ GridUsed chooseAgeGrid(const Problem& problem, double length);
 /// the time in which the fastest individuals cross the axis.
 GridUsed chooseFreeGrid(const Problem& problem, double crossing);
 
+/// The longest `crossing` with which the default grid takes several steps within the shortest delay, as far as the run
+/// stays quick. It is infinite if the model has an axis of its own to go by, or if the grid is given.
+double crossingForDelays(const Problem& problem);
+
 /// For a step in which many individuals had a mortality above one per step.
 Diagnostic coarseGridWarning(const Population& population, double time, double step);
 

@@ -9,6 +9,7 @@ namespace popc {
 void SignWatch::inspect(std::size_t population, double time, const double* positions, const double* values,
                         std::size_t count) {
   constexpr double rounding = 1e-9;
+  if (model_.axisOf(population).isMemory) return;
   const double* end = values + count;
   if (std::find_if(values, end, [&](double value) { return value < lowest_; }) == end) return;
   const auto [least, most] = std::minmax_element(values, end);

@@ -26,6 +26,16 @@ bool hasSteadyPace(const Model& model) {
          std::ranges::all_of(model.transfers, steady, &Transfer::rate);
 }
 
+constexpr double maxCellSteps = 2e10;
+
+void requireQuickDelay(const Problem& problem, std::size_t axis, double cellSteps) {
+  if (cellSteps <= maxCellSteps || problem.dt) return;
+  throw Failure(
+      {Code::methodDoesNotFit, problem.model->axes[axis].span,
+       fmt::format("its steps must be shorter than the delay of {:g}, and would be too many", problem.ranges[axis].hi),
+       ""});
+}
+
 double roundedDown(double value) {
   const double unit = std::pow(10, std::floor(std::log10(value)) - 5);
   return unit * std::floor(value / unit * (1 + 1e-12));
@@ -68,8 +78,9 @@ double Trial::repeat(Result& result, const Run& run) {
 
 GridUsed Trial::chooseGrid(double courant, std::size_t minCells) {
   const double duration = problem_.until - problem_.start;
-  double crossing = axes_.empty() ? duration : infinity;
-  for (std::size_t a = 0; a < axes_.size(); ++a) {
+  const auto isMemory = [&](std::size_t a) { return problem_.model->axes[a].isMemory; };
+  double crossing = axes_.empty() || isMemory(0) ? std::min(duration, courant * crossingForDelays(problem_)) : infinity;
+  for (std::size_t a = 0; a < axes_.size() && !isMemory(a); ++a) {
     // Where growth is slow, the other rates still need steps.
     const double longest = problem_.model->axes[a].isAge && (problem_.cells || problem_.dt) ? infinity : duration;
     crossing = std::min({crossing, courant * axes_[a].crossing, longest});
@@ -78,11 +89,28 @@ GridUsed Trial::chooseGrid(double courant, std::size_t minCells) {
   if (problem_.dt && !problem_.cells && longestStep_ < infinity) crossing = longestStep_ * grid_.cells;
   grid_ = chooseFreeGrid(problem_, crossing);
   grid_.cells = std::max(grid_.cells, minCells);
-  for (const AxisExtent& axis : axes_)
-    checkGridSize(problem_, axis.cellsToTop(static_cast<double>(grid_.cells)), grid_.dt);
-  const double step = problem_.dt ? grid_.dt : std::min(grid_.dt, longestStep_);
+  double step = problem_.dt ? grid_.dt : std::min(grid_.dt, longestStep_);
+  // However short a delay is, it needs a few cells, and more of them on a finer grid.
+  constexpr double cellsPerMemoryCell = 64;
+  const double memoryCells =
+      std::max(static_cast<double>(minCells), static_cast<double>(grid_.cells) / cellsPerMemoryCell);
+  for (std::size_t a = 0; a < axes_.size(); ++a) {
+    if (isMemory(a)) {
+      step = std::min(step, courant * axes_[a].crossing / memoryCells);
+      requireQuickDelay(problem_, a, duration / step * static_cast<double>(grid_.cells));
+    } else {
+      checkGridSize(problem_, axes_[a].cellsToTop(static_cast<double>(grid_.cells)), grid_.dt);
+    }
+  }
   grid_.dt = duration / std::max(2.0, std::ceil(duration / step * (1 - 1e-9)));
   return grid_;
+}
+
+std::size_t Trial::cellsOn(std::size_t axis, double courant) const {
+  if (!problem_.model->axes[axis].isMemory) return grid_.cells;
+  const double cells = std::floor(courant * axes_[axis].crossing / grid_.dt * (1 + 1e-9));
+  checkGridSize(problem_, cells, grid_.dt);
+  return static_cast<std::size_t>(cells);
 }
 
 void Trial::noteSafeStep(double step, double safe, const Formula& cause, double time) {
@@ -96,7 +124,6 @@ void Trial::noteSafeStep(double step, double safe, const Formula& cause, double 
     if (problem_.cells || static_cast<double>(grid_.cells) * longestStep_ / step < minCells) throw UnstableStep();
     throw TryAgain();
   }
-  constexpr double maxCellSteps = 2e10;
   if (static_cast<double>(grid_.cells) * (problem_.until - problem_.start) < maxCellSteps * longestStep_) {
     throw TryAgain();
   }

@@ -21,6 +21,9 @@ class Trial {
   /// step. The step is shortened to divide the run.
   GridUsed chooseGrid(double courant, std::size_t minCells = 2);
 
+  /// The grid's cells or, for the memory of a delay, as many as its step allows.
+  std::size_t cellsOn(std::size_t axis, double courant) const;
+
   /// Ends the try if its steps are longer than `safe`. `cause` is the rate that limits them.
   void checkStep(double step, double safe, const Formula& cause, double time) {
     if (safe < safest_) noteSafeStep(step, safe, cause, time);

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "compiler/passes/differentiate.h"
+#include "runtime/events/rehearsal.h"
 #include "runtime/problem/faults.h"
 #include "runtime/problem/model_lists.h"
 
@@ -43,8 +45,13 @@ void OneStepRun::requireFinite() {
 }
 
 const ir::Frame& OneStepRun::frameBefore(const PlannedEvent& event, double time) {
+  if (!event.isStart()) return frameAt(time, true);
   frame_[model_.time] = time;
-  if (event.isStart()) return frame_;
+  return frame_;
+}
+
+const ir::Frame& OneStepRun::frameAt(double time, bool /*withTerms*/) {
+  frame_[model_.time] = time;
   measure();
   requireFinite();
   return frame_;
@@ -72,7 +79,7 @@ void OneStepRun::march(int order, const ExactCheck& exact) {
   applyEvent(model_, plan.start, problem_.start, *this);
   Schedule schedule(problem_);
   observer_.emplace(problem_, order, exact, result_, [&](std::size_t population) { return expose(population); });
-  runThroughEvents(problem_, plan, schedule, *this);
+  result_.finalState = runThroughEvents(problem_, plan, schedule, *this);
 }
 
 void OneStepRun::accept(std::size_t level) {
@@ -83,7 +90,35 @@ void OneStepRun::accept(std::size_t level) {
   recent_.push(observer_->timeOf(level), frame_);
 }
 
-double OneStepRun::advanceThrough(const Stretch& stretch) {
+Stretch OneStepRun::untilTurn(const Stretch& stretch, Triggers& triggers) {
+  const auto density = [&](std::size_t p) { return frame_.data(model_.populations[p].density); };
+  const std::vector<double> scalars = frame_.scalars;
+  std::vector<std::vector<double>> densities;
+  for (std::size_t p = 0; p < model_.populations.size(); ++p) {
+    const std::size_t count = expose(p);
+    densities.emplace_back(density(p), density(p) + count);
+  }
+  const std::size_t steps = stretch.stepsOf(result_.grid->dt, levelsCompared);
+  const double step = (stretch.end - stretch.start) / static_cast<double>(steps);
+  times_ = stretch.inside();
+  const Stretch taken =
+      rehearse(stretch, steps, levelsCompared + 1, triggers, [&](std::size_t level, double time) -> const ir::Frame& {
+        constexpr std::size_t levelsPerReport = 64;
+        if (level % levelsPerReport == 0) problem_.report(stretch.start);
+        if (level > 0) {
+          checkStates(time - step, step);
+          advance(time - step, step);
+        }
+        return frameAt(std::clamp(time, times_.lo, times_.hi), true);
+      });
+  frame_.scalars = scalars;
+  for (std::size_t p = 0; p < densities.size(); ++p) std::ranges::copy(densities[p], density(p));
+  return taken;
+}
+
+double OneStepRun::advanceThrough(const Stretch& whole, Triggers& triggers) {
+  const Stretch stretch = triggers.empty() ? whole : untilTurn(whole, triggers);
+  if (stretch.end == stretch.start) return stretch.end;
   const std::size_t steps = stretch.stepsOf(result_.grid->dt, levelsCompared);
   const double step = (stretch.end - stretch.start) / static_cast<double>(steps);
   times_ = stretch.inside();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "runtime/events/timeline.h"
 #include "runtime/methods/grid/extrapolation_check.h"
 #include "runtime/methods/grid/trial.h"
 #include "runtime/methods/interface/method.h"
@@ -9,7 +10,7 @@
 namespace popc::nodes {
 
 /// A run of a one-step method that takes states and events.
-class OneStepRun : private EventfulRun {
+class OneStepRun : protected EventfulRun {
  public:
   OneStepRun(Trial& trial, Result& result);
 
@@ -47,9 +48,12 @@ class OneStepRun : private EventfulRun {
   const ir::Frame& frameBefore(const PlannedEvent& event, double time) override;
   void setDensities(const PlannedEvent& event) override;
   void setState(std::size_t state, double value) override { frame_[model_.states[state].leaf] = value; }
-  double advanceThrough(const Stretch& stretch) override;
+  const ir::Frame& frameAt(double time, bool withTerms) override;
+  double advanceThrough(const Stretch& whole, Triggers& triggers) override;
   void finish(double time) override;
 
+  /// Rehearses the stretch. For a method whose whole solution is in the exposed densities and the states.
+  Stretch untilTurn(const Stretch& stretch, Triggers& triggers);
   /// Measures and records a level of the stretch.
   void accept(std::size_t level);
   void checkStates(double time, double step);

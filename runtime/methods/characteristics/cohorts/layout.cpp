@@ -22,18 +22,20 @@ Layout::Layout(const Problem& problem) {
   for (std::size_t a = 0; a < model.axes.size(); ++a) {
     const AxisExtent& extent = extents.emplace_back(problem, a, 1e-13);
     axes.push_back({.bulk = extent.bulk, .reach = extent.reach});
-    if (model.axes[a].isAge && !firstAge) firstAge = a;
+    if (model.axes[a].isAge && !model.axes[a].isMemory && !firstAge) firstAge = a;
     if (!model.axes[a].isAge) crossing = std::min(crossing, extent.crossing);
   }
   grid = firstAge ? chooseAgeGrid(problem, axes[*firstAge].bulk - problem.ranges[*firstAge].lo)
-                  : chooseFreeGrid(problem, std::max(crossing, duration / 10));
+                  : chooseFreeGrid(problem, std::min(std::max(crossing, duration / 10), crossingForDelays(problem)));
   grid.costPerCell = 100;
 
   for (std::size_t a = 0; a < axes.size(); ++a) {
     const double lo = problem.ranges[a].lo;
     const double length = axes[a].bulk - lo;
-    const double cells =
-        model.axes[a].isAge ? std::ceil(length / grid.dt * (1 - 1e-9)) : static_cast<double>(grid.cells);
+    double cells = model.axes[a].isAge ? std::ceil(length / grid.dt * (1 - 1e-9)) : static_cast<double>(grid.cells);
+    // These hold only the history before the start, of which a short run reads little.
+    if (model.axes[a].isMemory)
+      cells = std::min(cells, std::max(static_cast<double>(grid.cells), std::ceil(duration / grid.dt)));
     checkGridSize(problem, extents[a].cellsToTop(cells), grid.dt, maxCells);
     axes[a].width = length / cells;
     axes[a].floor = firstReadablePosition(problem, a, axes[a].width);

@@ -2,8 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
 
+#include "runtime/events/rehearsal.h"
+#include "runtime/events/timeline.h"
+#include "runtime/level/level_state.h"
 #include "runtime/methods/characteristics/cohorts/cohort_step.h"
 #include "runtime/methods/grid/extrapolation_check.h"
 #include "runtime/methods/grid/fixed_grid.h"
@@ -42,7 +46,8 @@ class Run : private EventfulRun {
     const EventPlan plan(model_);
     solution_ = projection_.emptySolution();
     applyEvent(model_, plan.start, time_, *this);
-    runThroughEvents(problem_, plan, schedule_, *this);
+    schedule_.stopAtEchoes(order_, layout_.grid.dt);
+    result_.finalState = runThroughEvents(problem_, plan, schedule_, *this);
   }
 
  private:
@@ -55,6 +60,14 @@ class Run : private EventfulRun {
   }
   void setDensities(const PlannedEvent& /*event*/) override { std::swap(solution_, afterEvent_); }
   void setState(std::size_t state, double value) override { solution_.states[state] = value; }
+
+  const ir::Frame& frameAt(double time, bool /*withTerms*/) override { return measure(0, time).frame; }
+
+  void describe(RunState& state) override {
+    constexpr double notableJump = 1e-4;
+    describeLevel(problem_, measure(0, time_), state);
+    state.markJumps(notableJump);
+  }
 
   void finish(double time) override {
     record(measure(0, time));
@@ -86,9 +99,10 @@ class Run : private EventfulRun {
     problem_.report(time_);
   }
 
-  double advanceThrough(const Stretch& stretch) override {
+  double advanceThrough(const Stretch& stretch, Triggers& triggers) override {
     try {
-      runStretch(stretch);
+      const Stretch taken = triggers.empty() ? stretch : untilTurn(stretch, triggers);
+      if (taken.end > taken.start) runStretch(taken);
     } catch (const Failure&) {
       recorder_.flush(time_);
       throw;
@@ -96,32 +110,63 @@ class Run : private EventfulRun {
     return time_;
   }
 
+  Stretch untilTurn(const Stretch& stretch, Triggers& triggers) {
+    const cohorts::Solution atStart = solution_;
+    const std::size_t steps = stretch.stepsOf(layout_.grid.dt, order_);
+    const double step = (stretch.end - stretch.start) / static_cast<double>(steps);
+    const Stretch taken =
+        rehearse(stretch, steps, order_ + 1, triggers, [&](std::size_t n, double time) -> const ir::Frame& {
+          problem_.report(stretch.start);
+          if (n > 0) return stepTo(n, time, step).frame;
+          measureStart(stretch, step);
+          return past_.levels.back().frame;
+        });
+    solution_ = atStart;
+    time_ = stretch.start;
+    return taken;
+  }
+
   void runStretch(const Stretch& stretch) {
     const auto [start, end, slack] = stretch;
     const std::size_t steps = stretch.stepsOf(layout_.grid.dt, order_);
     const double step = (end - start) / static_cast<double>(steps);
-    past_.times = stretch.inside();
-    ++family_;
-    startUp(step);
+    measureStart(stretch, step);
+    record(past_.levels.back());
     for (std::size_t n = 1; n <= steps; ++n) {
       const double next = n == steps ? end : start + static_cast<double>(n) * step;
-      writeDensitiesBefore(next - slack);
-      advance(time_, step);
-      const double when = std::clamp(next, past_.times.lo, past_.times.hi);
-      if (n < order_) {
-        past_.scalars.replace(order_ - 1 - n, measure(order_ - 1 - n, when).frame);
-      } else {
-        std::rotate(past_.levels.rbegin(), past_.levels.rbegin() + 1, past_.levels.rend());
-        check_.compare(past_.scalars, measure(0, when).frame);
-        past_.scalars.push(next, past_.levels[0].frame);
-      }
-      time_ = next;
-      record(past_.levels[n < order_ ? order_ - 1 - n : 0]);
+      record(stepTo(n, next, step, [&] { writeDensitiesBefore(next - slack); }));
       if (step_.strained() && !std::exchange(warned_, true)) {
         result_.warnings.push_back(coarseGridWarning(model_.populations[*step_.strained()], time_, step));
       }
     }
     recorder_.flush(stretch.lastRowTime());
+  }
+
+  /// Takes step `n` of a stretch, and returns its level. `aside` may step from the level before.
+  const Level& stepTo(std::size_t n, double next, double step, const std::function<void()>& aside = {}) {
+    if (n == 1) startUp(step);
+    if (aside) aside();
+    advance(time_, step);
+    const double when = std::clamp(next, past_.times.lo, past_.times.hi);
+    if (n < order_) {
+      past_.scalars.replace(order_ - 1 - n, measure(order_ - 1 - n, when).frame);
+    } else {
+      std::rotate(past_.levels.rbegin(), past_.levels.rbegin() + 1, past_.levels.rend());
+      check_.compare(past_.scalars, measure(0, when).frame);
+      past_.scalars.push(next, past_.levels[0].frame);
+    }
+    time_ = next;
+    return past_.levels[n < order_ ? order_ - 1 - n : 0];
+  }
+
+  /// The solution as it is stands in for all of the first levels.
+  void measureStart(const Stretch& stretch, double step) {
+    past_.times = stretch.inside();
+    ++family_;
+    past_.scalars.clear();
+    for (std::size_t n = 0; n < order_; ++n) {
+      past_.scalars.push(time_ + static_cast<double>(n) * step, measure(order_ - 1 - n, past_.times.lo).frame);
+    }
   }
 
   void advance(double time, double step) {
@@ -132,11 +177,6 @@ class Run : private EventfulRun {
   /// The first levels are found together: each sweep over them interpolates the totals of the one before, and gains
   /// an order.
   void startUp(double step) {
-    past_.scalars.clear();
-    for (std::size_t n = 0; n < order_; ++n) {
-      past_.scalars.push(time_ + static_cast<double>(n) * step, measure(order_ - 1 - n, past_.times.lo).frame);
-    }
-    record(past_.levels.back());
     saved_ = solution_;
     for (std::size_t sweep = 0; sweep < order_ + 2; ++sweep) {
       for (std::size_t n = 1; n < order_; ++n) {
@@ -212,7 +252,7 @@ Engine cohortEngine(const Tableau& tableau) {
           .with({growthChanges, severalGrowths, growthJumps, growthReadsDensities})
           .with({nonlinear, timeDependent, sources, transfers, ratesReadDensities, survivalInPieces, survivalJumps})
           .with({pointValues, limits, varyingTerms, nonlinearIntegrals})
-          .with({events, generalEvents});
+          .with({events, generalEvents, conditions, delays, savedState});
   return {support, [&tableau](const Model& model) { return std::make_unique<OnCohorts>(model, tableau); }};
 }
 

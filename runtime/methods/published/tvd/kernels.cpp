@@ -19,8 +19,13 @@ Expr negativePart(Expr a) { return call(Op::minimum, a, 0.0); }
 
 /// Van Leer's monotonised central limiter: the density at a border lies between the means on either side, and has the
 /// sign of its own cell's.
-Expr limitedRise(Expr below, Expr here, Expr above, Expr centralShare) {
+Expr limitedRise(Expr below, Expr here, Expr above, Expr centralShare, bool isMemory) {
   const Expr central = centralShare * (above - below);
+  // A delay's memory has no sign to keep.
+  if (isMemory) {
+    return positivePart(least(least(here - below, above - here), central)) +
+           negativePart(most(most(here - below, above - here), central));
+  }
   const Expr size = call(Op::abs, here);
   return positivePart(least(least(here - below, above - here), least(central, size))) +
          negativePart(most(most(here - below, above - here), most(central, -size)));
@@ -121,12 +126,12 @@ Kernels::ForAxis Kernels::addAxis(const Model& model, std::size_t axis) {
     const Expr below = symbols.neighbours.of(own.density, -1);
     const Expr above = symbols.neighbours.of(own.density, 1);
     const Expr share = symbols.axes[axis].centralShare;
-    slopes.stores.push_back({arrays.rise, limitedRise(below, own.density, above, share)});
+    slopes.stores.push_back({arrays.rise, limitedRise(below, own.density, above, share, along.isMemory)});
 
     // Where newborn enter, the density at the border is known, and mirrored in it is the first cell's neighbour.
     const Expr speed = substitute(own.growth.value, {{along.position, along.lo.value}});
     const Expr mirror = select(call(Op::less, 0.0, speed), 2.0 * own.births.value / speed - own.density, below);
-    inflow.stores.push_back({arrays.rise, limitedRise(mirror, own.density, above, share)});
+    inflow.stores.push_back({arrays.rise, limitedRise(mirror, own.density, above, share, along.isMemory)});
     inflow.stores.push_back({arrays.flux, own.births.value});
 
     fluxes.stores.push_back({arrays.flux, fluxOf(model, p, crossing)});

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "numerics/polynomials/gauss_basis.h"
 #include "runtime/methods/grid/fixed_grid.h"
 #include "runtime/methods/grid/grid_limits.h"
 #include "runtime/methods/grid/initial_data.h"
@@ -13,6 +14,7 @@
 #include "runtime/methods/published/tvd/kernels.h"
 #include "runtime/problem/axis_features.h"
 #include "runtime/problem/faults.h"
+#include "runtime/start/run_state.h"
 
 namespace popc {
 namespace tvd {
@@ -44,7 +46,7 @@ class Run : public nodes::OneStepRun {
     result_.grid = trial_.chooseGrid(courant, 3);
     std::size_t longest = 1;
     for (std::size_t a = 0; a < model_.axes.size(); ++a) {
-      longest = std::max(longest, borders_.emplace_back(trial_.axis(a).borders(result_.grid->cells)).size());
+      longest = std::max(longest, borders_.emplace_back(trial_.axis(a).borders(trial_.cellsOn(a, courant))).size());
     }
     checkGridSize(problem_, static_cast<double>(longest), result_.grid->dt);
     result_.grid->costPerCell = std::max(1.0, 10.0 * static_cast<double>(longest) / result_.grid->cells);
@@ -105,7 +107,8 @@ class Run : public nodes::OneStepRun {
       double* first = density(p);
       double* last = first + expose(p) - 1;
       first[-1] = first[0] - (first[2] - first[1]);
-      last[1] = std::max(0.0, last[0] + (last[-1] - last[-2]));
+      last[1] = last[0] + (last[-1] - last[-2]);
+      if (!model_.axisOf(p).isMemory) last[1] = std::max(0.0, last[1]);
     }
     for (std::size_t a = 0; a < borders_.size(); ++a)
       kernels_.program.run(kernels_.axes[a].slopes, frame_, 0, cells(a));
@@ -160,7 +163,7 @@ class Run : public nodes::OneStepRun {
       if (model_.populations[p].axis != axis) continue;
       if (first == nullptr) first = &model_.populations[p];
       double& outflow = frame_.data(kernels_.symbols.populations[p].flux)[cells(axis)];
-      outflow = std::max(outflow, 0.0);  // nothing enters at the top
+      if (!model_.axes[axis].isMemory) outflow = std::max(outflow, 0.0);  // nothing enters at the top
     }
     kernels_.program.run(own.update, frame_, 0, cells(axis));
     if (first == nullptr) return 0;
@@ -188,6 +191,24 @@ class Run : public nodes::OneStepRun {
     }
   }
 
+  /// The cells, each with its limited slope.
+  void describe(RunState& state) override {
+    constexpr double notableJump = 0.01;
+    const GaussBasis& line = GaussBasis::of(2);
+    for (std::size_t a = 0; a < borders_.size(); ++a)
+      state.addAxis(model_.axes[a], problem_.ranges[a].hi, borders_[a], line);
+    for (std::size_t p = 0; p < model_.populations.size(); ++p) {
+      const double* rise = frame_.data(kernels_.symbols.populations[p].rise);
+      std::vector<double> values;
+      for (std::size_t j = 0; j < expose(p); ++j) {
+        for (std::size_t i = 0; i < line.size; ++i) values.push_back(density(p)[j] + (2 * line.nodes[i] - 1) * rise[j]);
+      }
+      state.addPopulation(model_.populations[p], borders_[model_.populations[p].axis], line, values.data());
+    }
+    for (const State& one : model_.states) state.addState(one, frame_[one.leaf]);
+    state.markJumps(notableJump);
+  }
+
   void findFault() override {
     std::vector<std::size_t> counts(borders_.size());
     for (std::size_t a = 0; a < counts.size(); ++a) counts[a] = cells(a);
@@ -210,7 +231,7 @@ Support supported() {
       .with({growthChanges, severalGrowths, growthJumps, growthReadsDensities})
       .with({nonlinear, timeDependent, sources, transfers, ratesReadDensities, survivalInPieces, survivalJumps})
       .with({pointValues, limits, varyingTerms, nonlinearIntegrals})
-      .with({events, generalEvents});
+      .with({events, generalEvents, conditions, delays, savedState});
 }
 
 std::unique_ptr<Solver> makeSolver(const Model& model) {
