@@ -7,7 +7,7 @@ foreach(name IN LISTS shipped)
 endforeach()
 file(CONFIGURE OUTPUT embedded/shipped_files.inc CONTENT "@shipped_text@" @ONLY)
 
-popc_add_part(compiler fuzzed USES popc_data)
+popc_add_part(compiler fuzzed USES popc_data popc_numerics)
 target_include_directories(popc_compiler SYSTEM PRIVATE
   ${CMAKE_CURRENT_BINARY_DIR}/embedded ${LLVM_INCLUDE_DIRS})
 # Only generated code calls SLEEF, so the linker must be told to keep it.

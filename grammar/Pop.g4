@@ -8,26 +8,37 @@ grammar Pop;
 statement : declaration END ;
 
 declaration
-  : PARAM name ASSIGN expression (IN interval)?                      # parameter
-  | kind=(LET | WEIGHT | OUTPUT) name ASSIGN expression              # definition
-  | FN name formals ASSIGN expression                                # function
-  | kind=(AGE | SIZE) name IN interval                               # axis
-  | POPULATION name OPEN name CLOSE block                            # population
-  | STATE name block                                                 # state
-  | TRANSFER name ARROW name AT expression                           # transfer
-  | AT expression block                                              # singleEvent
-  | EVERY expression (FROM expression)? block                        # repeatedEvent
-  | TABLE name formals ASSIGN expression block?                      # table
-  | IMPORT (name | TEXT)                                             # importing
-  | RUN block                                                        # runDefaults
+  : PARAM name places? ASSIGN expression (IN interval)?                     # parameter
+  | kind=(LET | WEIGHT | OUTPUT) name places? ASSIGN expression             # definition
+  | FN name formals ASSIGN expression                                       # function
+  | kind=(AGE | SIZE) name IN interval                                      # axis
+  | INDEX name ASSIGN expression (RANGE expression)?                        # indexing
+  | POPULATION name places? OPEN name CLOSE block                           # population
+  | STATE name places? block                                                # state
+  | TRANSFER arrow (COMMA arrow)* AT expression loops?                      # transfer
+  | AT expression (COMMA expression)* block                                 # singleEvent
+  | EVERY expression (FROM expression)? (UNTIL last=expression)? block      # repeatedEvent
+  | WHEN expression block                                                   # conditionalEvent
+  | TABLE name (COMMA name)* places? formals? ASSIGN expression block?      # table
+  | IMPORT (name | TEXT)                                                    # importing
+  | RUN block                                                               # runDefaults
   ;
 
 formals  : OPEN (name (COMMA name)*)? CLOSE ;
 interval : OPEN_SQUARE expression COMMA expression CLOSE_SQUARE ;
 block    : OPEN_CURLY field* CLOSE_CURLY ;
+places   : OPEN_SQUARE place (COMMA place)* CLOSE_SQUARE ;
+place    : name (IN name)? ;
+loops    : FOR loop ((COMMA | FOR) loop)* ;
+loop     : name IN name ;
+arrow    : reference ARROW reference ;
+
+reference  : name subscripts? ;
+subscripts : OPEN_SQUARE subscript (COMMA subscript)* CLOSE_SQUARE ;
+subscript  : (name ASSIGN)? expression ;
 
 field
-  : (WHERE column=(TEXT | NUMBER) | name) ASSIGN (expression | list) END
+  : (WHERE column=(TEXT | NUMBER) | target=reference (OPEN inner=reference CLOSE)?) ASSIGN expression END
   ;
 
 list : OPEN_SQUARE expression (COMMA expression)* CLOSE_SQUARE ;
@@ -44,16 +55,18 @@ power       : (PLUS | MINUS)* primary (CARET power)? ;
 primary
   : NUMBER
   | TEXT
-  | name arguments?
+  | list
+  | reference (DOT name)? arguments?
   | OPEN expression CLOSE
   ;
 
-arguments : OPEN (expression (COMMA expression)* (FOR name IN interval)?)? CLOSE ;
+arguments : OPEN (expression (COMMA expression)* (FOR name IN interval | loops | over)?)? CLOSE ;
+over      : OVER name (COMMA name)* ;
 
 // These words are keywords only in their place.
 name
   : NAME | PARAM | LET | WEIGHT | OUTPUT | FN | AGE | SIZE | POPULATION | STATE | TRANSFER | AT | EVERY
-  | FROM | TABLE | IMPORT | RUN | WHERE
+  | FROM | TABLE | IMPORT | RUN | WHERE | INDEX | WHEN | UNTIL | OVER
   ;
 
 IF : 'if' ;  THEN : 'then' ;  ELSE : 'else' ;  AND : 'and' ;  OR : 'or' ;  NOT : 'not' ;
@@ -62,7 +75,8 @@ FOR : 'for' ;  IN : 'in' ;
 PARAM : 'param' ;  LET : 'let' ;  WEIGHT : 'weight' ;  OUTPUT : 'output' ;  FN : 'fn' ;
 AGE : 'age' ;  SIZE : 'size' ;  POPULATION : 'population' ;  STATE : 'state' ;
 TRANSFER : 'transfer' ;  AT : 'at' ;  EVERY : 'every' ;  FROM : 'from' ;  TABLE : 'table' ;
-IMPORT : 'import' ;  RUN : 'run' ;  WHERE : 'where' ;
+INDEX : 'index' ;  WHEN : 'when' ;  IMPORT : 'import' ;  RUN : 'run' ;  WHERE : 'where' ;  UNTIL : 'until' ;
+OVER : 'over' ;
 
 // The second spellings are what pasting from a paper brings.
 ARROW         : Dash '>' | '\u2192' ;
@@ -79,7 +93,12 @@ LESS          : '<' ;
 GREATER       : '>' ;
 ASSIGN        : '=' ;
 COMMA         : ',' ;
+RANGE         : '..' ;
+DOT           : '.' ;
 OPEN : '(' ;  CLOSE : ')' ;  OPEN_SQUARE : '[' ;  CLOSE_SQUARE : ']' ;  OPEN_CURLY : '{' ;  CLOSE_CURLY : '}' ;
+
+// Or 0..2 would be the numbers 0. and .2. It is cut into a NUMBER and a RANGE before it reaches the parser.
+RANGE_START : Digit+ '..' ;
 
 NUMBER : (Digit+ ('.' Digit*)? | '.' Digit+) ([eE] ('+' | Dash)? Digit+)? ;
 TEXT   : ["\u201C\u201D\u201E] ~["\u201C\u201D\n]* ["\u201C\u201D] ;

@@ -31,6 +31,7 @@ enum class Code : std::uint16_t {
   missingValue = 122,
   ambiguousTable = 123,
   outsideTable = 124,
+  wrongIndex = 125,
   badState = 126,
   methodDoesNotFit = 130,
   analysisDoesNotFit = 131,
@@ -58,6 +59,7 @@ enum class Code : std::uint16_t {
   analysisCaveat = 411,
   undetermined = 412,
   tableCaveat = 413,
+  noEffect = 420,
 };
 
 enum class Blame : std::uint8_t { model = 1, request = 2, computation = 3, warning = 4 };

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "cli/repl/workbench.h"
-#include "compiler/semantics/builtins.h"
+#include "compiler/semantics/names/builtins.h"
 #include "runtime/methods/registry.h"
 
 namespace popc::cli::repl {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <boost/container_hash/hash.hpp>
 #include <cmath>
 
 namespace popc::ir {
@@ -14,28 +13,67 @@ std::uint64_t bits(double value) { return std::bit_cast<std::uint64_t>(value); }
 
 bool isConstant(Expr e) { return e->op == Op::constant; }
 
+std::size_t hashOf(const Node& node) {
+  constexpr std::uint64_t goldenRatio = 0x9E3779B97F4A7C15;  // whose multiples spread over all the upper bits
+  std::uint64_t hash = static_cast<std::uint64_t>(node.op) << 32U | node.index;
+  const auto mix = [&](std::uint64_t part) { hash = (std::rotl(hash, 29) ^ part) * goldenRatio; };
+  mix(bits(node.value));
+  for (const Expr operand : node.operands) mix(operand->id);
+  mix(hash >> 32U);
+  return hash >> 24U;
+}
+
+std::uint32_t append(std::deque<std::string>& names, std::string name) {
+  names.push_back(std::move(name));
+  return static_cast<std::uint32_t>(names.size() - 1);
+}
+
 }  // namespace
 
-Expr Graph::intern(Node node) {
-  std::size_t hash = bits(node.value);
-  boost::hash_combine(hash, static_cast<int>(node.op));
-  boost::hash_combine(hash, node.index);
-  for (const Expr operand : node.operands) {
-    boost::hash_combine(hash, operand->id);
-    node.dependence |= operand->dependence;
+bool Expr::variesAlong(Expr variable) const { return std::ranges::find(indices(), variable) != indices().end(); }
+
+void Graph::growSlots() {
+  constexpr std::size_t fewestSlots = 256;
+  slots_.assign(std::max(fewestSlots, 4 * slots_.size()), nullptr);
+  for (const Node& node : nodes_) {
+    std::size_t slot = hashOf(node);
+    while (slots_[slot &= slots_.size() - 1] != nullptr) ++slot;
+    slots_[slot] = &node;
   }
-  for (auto [entry, end] = byHash_.equal_range(hash); entry != end; ++entry) {
-    const Expr old = entry->second;
+}
+
+const Exprs* Graph::indicesOf(const Node& node) {
+  if (node.op != Op::stratum && std::ranges::none_of(node.operands, hasStrata)) return nullptr;
+  std::vector<std::uint32_t> ids;
+  if (node.op == Op::stratum) ids.push_back(node.id);
+  for (const Expr operand : node.operands) {
+    for (const Expr variable : operand.indices()) ids.push_back(variable->id);
+  }
+  if (node.op == Op::sum) std::erase(ids, node.operands[1]->id);
+  std::ranges::sort(ids);
+  ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
+  const auto [set, isNew] = indexSets_.try_emplace(ids);
+  for (std::size_t i = 0; isNew && i < ids.size(); ++i) set->second.emplace_back(&nodes_[ids[i]]);
+  return &set->second;
+}
+
+Expr Graph::intern(Node node) {
+  if (2 * nodes_.size() >= slots_.size()) growSlots();
+  std::size_t slot = hashOf(node);
+  for (; slots_[slot &= slots_.size() - 1] != nullptr; ++slot) {
+    const Node* old = slots_[slot];
     if (old->op == node.op && old->index == node.index && bits(old->value) == bits(node.value) &&
         old->operands == node.operands) {
-      return old;
+      return Expr(old);
     }
   }
+  for (const Expr operand : node.operands) node.dependence |= operand->dependence;
   node.id = static_cast<std::uint32_t>(nodes_.size());
   node.graph = this;
-  const Expr added(&nodes_.emplace_back(std::move(node)));
-  byHash_.emplace(hash, added);
-  return added;
+  Node& added = nodes_.emplace_back(std::move(node));
+  added.indices = indicesOf(added);
+  slots_[slot] = &added;
+  return Expr(&added);
 }
 
 Expr Graph::constant(double value) { return intern({.op = Op::constant, .value = value}); }
@@ -47,15 +85,32 @@ Expr Graph::list(const std::vector<double>& numbers) {
 }
 
 Expr Graph::newScalar(std::string name, Dependence dependence) {
-  const Expr leaf = intern({.op = Op::scalar, .dependence = dependence, .index = scalarCount_++});
-  names_[leaf] = std::move(name);
-  return leaf;
+  return intern({.op = Op::scalar, .dependence = dependence, .index = append(scalarNames_, std::move(name))});
 }
 
 Expr Graph::newArray(std::string name, Dependence dependence) {
-  const Expr leaf = intern({.op = Op::element, .dependence = dependence, .index = arrayCount_++});
-  names_[leaf] = std::move(name);
-  return leaf;
+  return intern({.op = Op::element, .dependence = dependence, .index = append(arrayNames_, std::move(name))});
+}
+
+Expr Graph::newIndex(std::string name, std::size_t count) {
+  return intern({.op = Op::stratum,
+                 .dependence = on::parameters,
+                 .index = append(indexNames_, std::move(name)),
+                 .value = static_cast<double>(count)});
+}
+
+const std::string& Graph::nameOf(Expr leaf) const {
+  if (leaf->op == Op::stratum) return indexNames_.at(leaf->index);
+  return (leaf->op == Op::scalar ? scalarNames_ : arrayNames_).at(leaf->index);
+}
+
+Expr Graph::sum(Expr summand, Expr variable) {
+  if (!summand.variesAlong(variable)) return scaled(constant(variable->value), summand);
+  return intern({.op = Op::sum, .operands = {summand, variable}});
+}
+
+Expr Graph::dot(Expr list, std::size_t first, Expr vector) {
+  return intern({.op = Op::dot, .index = static_cast<std::uint32_t>(first), .operands = {list, vector}});
 }
 
 Expr Graph::argument(std::size_t index) {
@@ -77,15 +132,15 @@ Expr Graph::quadrature(Expr body, Exprs operands) {
 
 Expr Graph::remake(Expr original, Exprs operands) {
   if (operands == original->operands) return original;
-  if (original->op == Op::field || original->op == Op::integral) {
-    return reading(original->op, original->index, std::move(operands));
-  }
+  if (isReading(original->op)) return reading(original->op, original->index, std::move(operands));
+  if (original->op == Op::sum) return sum(operands[0], operands[1]);
+  if (original->op == Op::dot) return dot(operands[0], original->index, operands[1]);
   if (original->op == Op::quadrature) return quadrature(body(original), std::move(operands));
   return make(original->op, std::move(operands));
 }
 
 Expr Graph::make(Op op, Exprs operands) {
-  if (std::ranges::all_of(operands, isConstant)) {
+  if (op != Op::vector && std::ranges::all_of(operands, isConstant)) {
     const auto value = [&](std::size_t i) { return i < operands.size() ? operands[i]->value : 0.0; };
     return constant(apply(op, value(0), value(1), value(2)));
   }

@@ -44,6 +44,9 @@ class Expr {
   bool is(double constant) const;
   bool dependsOn(Dependence any) const;
   bool dependsOnlyOn(Dependence allowed) const;
+  /// The index variables along which it varies, oldest first.
+  const std::vector<Expr>& indices() const;
+  bool variesAlong(Expr variable) const;
 
  private:
   const Node* node_ = nullptr;
@@ -59,6 +62,7 @@ struct Node {
   Exprs operands;
   std::uint32_t id = 0;  ///< greater than the ids of its operands
   Graph* graph = nullptr;
+  const Exprs* indices = nullptr;  ///< null if it has no index variable, not even under a sum
 };
 
 inline Graph& Expr::graph() const { return *node_->graph; }
@@ -66,6 +70,14 @@ inline Expr Expr::operator[](std::size_t operand) const { return node_->operands
 inline bool Expr::is(double constant) const { return node_->op == Op::constant && node_->value == constant; }
 inline bool Expr::dependsOn(Dependence any) const { return (node_->dependence & any) != 0; }
 inline bool Expr::dependsOnlyOn(Dependence allowed) const { return (node_->dependence | allowed) == allowed; }
+
+inline const Exprs& Expr::indices() const {
+  static const Exprs none;
+  return node_->indices == nullptr ? none : *node_->indices;
+}
+
+/// Whether it must be tabulated or written out before the interpreter or a kernel can take it.
+inline bool hasStrata(Expr e) { return e->indices != nullptr; }
 
 /// The same in all cells.
 inline bool isUniform(Expr e) { return !e.dependsOn(on::cell); }
@@ -93,7 +105,11 @@ class Graph {
   Expr newScalar(std::string name, Dependence dependence);
   Expr newArray(std::string name, Dependence dependence);
   Expr argument(std::size_t index);
-  /// An Op::field or Op::integral.
+  /// An index variable with that many positions.
+  Expr newIndex(std::string name, std::size_t count);
+  Expr sum(Expr summand, Expr variable);
+  Expr dot(Expr list, std::size_t first, Expr vector);
+  /// An operation for which isReading() holds.
   Expr reading(Op op, std::size_t index, Exprs operands);
   /// `operands` are the limits, then the values of the body's arguments from 1 on.
   Expr quadrature(Expr body, Exprs operands);
@@ -102,22 +118,25 @@ class Graph {
   Expr remake(Expr original, Exprs operands);
 
   Expr body(Expr quadrature) const { return Expr(&nodes_[quadrature->index]); }
-  const std::string& nameOf(Expr leaf) const { return names_.at(leaf); }
+  const std::string& nameOf(Expr leaf) const;
   std::size_t size() const { return nodes_.size(); }
-  std::size_t scalarCount() const { return scalarCount_; }
-  std::size_t arrayCount() const { return arrayCount_; }
+  std::size_t scalarCount() const { return scalarNames_.size(); }
+  std::size_t arrayCount() const { return arrayNames_.size(); }
 
  private:
   Expr intern(Node node);
+  void growSlots();
+  const Exprs* indicesOf(const Node& node);
   Expr simplified(Op op, const Exprs& operands);
   Expr integerPower(Expr base, int exponent);
 
   std::deque<Node> nodes_;
-  std::unordered_multimap<std::size_t, Expr> byHash_;
-  std::unordered_map<Expr, std::string> names_;
+  std::vector<const Node*> slots_;  ///< by hash, with linear probing
+  std::deque<std::string> scalarNames_;
+  std::deque<std::string> arrayNames_;
+  std::deque<std::string> indexNames_;
+  std::map<std::vector<std::uint32_t>, Exprs> indexSets_;  ///< by their ids
   std::map<std::vector<std::uint64_t>, List> lists_;  ///< by their bits
-  std::uint32_t arrayCount_ = 0;
-  std::uint32_t scalarCount_ = 0;
 };
 
 inline Expr call(Op op, Expr a) { return a.graph().make(op, {a}); }

@@ -5,11 +5,14 @@
 
 #include "compiler/ir/known_integral.h"
 #include "compiler/ir/traverse.h"
+#include "numerics/linear/products.h"
+#include "support/assertion.h"
 
 namespace popc::ir {
 
 Interpreter::Interpreter(const Exprs& roots, Expr variable) : values_(1) {
   std::unordered_map<Expr, std::uint32_t> registers;
+  std::unordered_map<Expr, std::uint32_t> vectorOf;
   for (const Expr node : postorder(roots, [&](Expr e) { return e == variable; })) {
     const auto target = static_cast<std::uint32_t>(values_.size());
     registers[node] = node == variable ? 0 : target;
@@ -21,7 +24,13 @@ Interpreter::Interpreter(const Exprs& roots, Expr variable) : values_(1) {
     if (node->op == Op::quadrature) {
       instruction.index = static_cast<std::uint32_t>(quadratures_.size());
       quadratures_.push_back({std::make_shared<KnownIntegral>(node), operands, std::vector<double>(operands.size())});
+    } else if (node->op == Op::vector) {
+      vectorOf[node] = instruction.index = static_cast<std::uint32_t>(vectors_.size());
+      vectors_.push_back({operands, std::vector<double>(operands.size())});
+    } else if (node->op == Op::dot) {
+      instruction.operands = {operands[0], 0, vectorOf.at(node[1])};
     } else {
+      POPC_ASSERT(!hasStrata(node));
       std::ranges::copy(operands, instruction.operands.begin());
     }
   }
@@ -32,6 +41,13 @@ Interpreter::Interpreter(const Exprs& roots, Expr variable) : values_(1) {
 double Interpreter::integrate(Quadrature& quadrature) {
   std::ranges::transform(quadrature.operands, quadrature.values.begin(), [&](auto r) { return values_[r]; });
   return (*quadrature.integral)(quadrature.values.data());
+}
+
+/// Returns the sum, by which a value that is not finite can be traced.
+double Interpreter::gather(Vector& vector) {
+  double sum = 0;
+  for (std::size_t i = 0; i < vector.values.size(); ++i) sum += vector.values[i] = values_[vector.operands[i]];
+  return sum;
 }
 
 void Interpreter::run(const Frame& frame, std::size_t cell) {
@@ -50,6 +66,12 @@ void Interpreter::run(const Frame& frame, std::size_t cell) {
         break;
       case Op::quadrature:
         result = integrate(quadratures_[index]);
+        break;
+      case Op::vector:
+        result = gather(vectors_[index]);
+        break;
+      case Op::dot:
+        result = innerProduct(List::numbers(a).data() + index, vectors_[operands[2]].values);
         break;
       case Op::add:
         result = a + b;

@@ -42,10 +42,17 @@ class Interpreter {
     std::vector<double> values;
   };
 
+  struct Vector {
+    std::vector<std::uint32_t> operands;
+    std::vector<double> values;
+  };
+
   double integrate(Quadrature& quadrature);
+  double gather(Vector& vector);
 
   std::vector<Instruction> instructions_;
   std::vector<Quadrature> quadratures_;
+  std::vector<Vector> vectors_;
   std::vector<std::uint32_t> roots_;
   std::vector<double> values_;  ///< register 0 is the variable
   std::vector<Interval> bounds_;

@@ -61,6 +61,23 @@ void Kernel::setValues(const Exprs& values) {
   }
 }
 
+Exprs inlineDefinitions(const Exprs& roots, const std::vector<Assignment>& definitions) {
+  Substitution done;
+  const auto rebuilt = [&](Expr root) {
+    for (const Expr node : postorder({root}, [&](Expr e) { return done.contains(e); })) {
+      if (done.contains(node)) continue;
+      Exprs operands = node->operands;
+      for (Expr& operand : operands) operand = done.at(operand);
+      done[node] = node.graph().remake(node, std::move(operands));
+    }
+    return done.at(root);
+  };
+  for (const auto& [target, value] : definitions) done[target] = rebuilt(value);
+  Exprs values(roots.size());
+  std::ranges::transform(roots, values.begin(), rebuilt);
+  return values;
+}
+
 void interpret(const Kernel& kernel, Frame& frame, std::size_t begin, std::size_t end) {
   Interpreter loop(kernel.loopValues());
   std::vector<double> sums(kernel.sums.size());

@@ -29,6 +29,9 @@ struct Kernel {
   void setValues(const Exprs& values);
 };
 
+/// `roots` with the value of each definition in place of its target. A definition may read those before it.
+Exprs inlineDefinitions(const Exprs& roots, const std::vector<Assignment>& definitions);
+
 /// Does what the compiled kernel does, slowly.
 void interpret(const Kernel& kernel, Frame& frame, std::size_t begin, std::size_t end);
 

@@ -9,15 +9,12 @@
 #include "compiler/ir/op.h"
 
 namespace popc::ir {
-namespace {
 
-std::span<const double> numbersAt(double handle) {
+std::span<const double> List::numbers(double handle) {
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
   const auto* first = reinterpret_cast<const double*>(static_cast<std::intptr_t>(handle));
   return {first, static_cast<std::size_t>(first[-1])};
 }
-
-}  // namespace
 
 List::List(std::vector<double> numbers) : stored_(std::move(numbers)) {
   stored_.insert(stored_.begin(), static_cast<double>(stored_.size()));
@@ -27,14 +24,14 @@ double List::handle() const { return static_cast<double>(reinterpret_cast<std::i
 
 double List::search(double handle, double x) {
   if (handle == 0 || std::isnan(x)) return notANumber;
-  const auto numbers = numbersAt(handle);
-  return static_cast<double>(std::ranges::upper_bound(numbers, x) - numbers.begin());
+  const auto all = numbers(handle);
+  return static_cast<double>(std::ranges::upper_bound(all, x) - all.begin());
 }
 
 double List::entry(double handle, double index) {
   if (handle == 0 || std::isnan(index)) return notANumber;
-  const auto numbers = numbersAt(handle);
-  return numbers[static_cast<std::size_t>(std::clamp(index, 0.0, static_cast<double>(numbers.size() - 1)))];
+  const auto all = numbers(handle);
+  return all[static_cast<std::size_t>(std::clamp(index, 0.0, static_cast<double>(all.size() - 1)))];
 }
 
 }  // namespace popc::ir

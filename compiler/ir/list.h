@@ -1,6 +1,7 @@
 #pragma once
 
 #include <vector>
+#include <span>
 
 namespace popc::ir {
 
@@ -13,6 +14,9 @@ class List {
 
   /// The address of the first number, which a double holds exactly. The count stands just before it.
   double handle() const;
+
+  /// The numbers behind a handle.
+  static std::span<const double> numbers(double handle);
 
   /// Op::search and Op::entry. NaN for a NaN, and for the handle 0.
   static double search(double handle, double x);

@@ -12,9 +12,15 @@ enum class Op : std::uint8_t {
   constant,
   scalar,    ///< Frame::scalars[index]
   element,   ///< Frame::arrays[index][cell]
+  stratum,   ///< an index variable: a position from 0 to `value` - 1. Only in formulas that are not yet written out
   argument,  ///< inside the body of a quadrature: 0 is its variable, the rest are its captured operands
-  field,     ///< array `index` read at a position; exists only while a model is being lowered
+  field,     ///< the population `index` at a position, in a stratum; likewise
+  state,     ///< the state `index` in a stratum; likewise
+  memory,    ///< the delay or cumulative sum `index` in a stratum; likewise
   integral,  ///< of densities: number `index`, on its limits and captured values; likewise
+  sum,       ///< of operand 0 over the index variable that is operand 1; likewise
+  vector,    ///< its operands, side by side
+  dot,       ///< the product of a vector, operand 1, with the numbers of the List, operand 0, from `index` on
   negate,
   add,
   subtract,
@@ -45,6 +51,7 @@ enum class Op : std::uint8_t {
   sinh,
   cosh,
   tanh,
+  logistic,
   erf,
   erfc,
   gamma,
@@ -60,6 +67,7 @@ std::string_view name(Op op);
 double apply(Op op, double a, double b, double c);
 
 inline bool isLeaf(Op op) { return op <= Op::argument; }
+inline bool isReading(Op op) { return op >= Op::field && op <= Op::integral; }
 inline bool isComparison(Op op) { return op >= Op::less && op <= Op::notEqual; }
 /// Constant, but for jumps.
 inline bool isStepwise(Op op) { return isComparison(op) || op == Op::floor || op == Op::search || op == Op::entry; }

@@ -68,6 +68,10 @@ Value* Operations::emit(ir::Expr node, const std::vector<Value*>& operands) {
       return builder_.CreateUnaryIntrinsic(llvm::Intrinsic::floor, a);
     case Op::sqrt:
       return builder_.CreateUnaryIntrinsic(llvm::Intrinsic::sqrt, a);
+    case Op::logistic: {
+      Value* one = llvm::ConstantFP::get(a->getType(), 1);
+      return builder_.CreateFDiv(one, builder_.CreateFAdd(one, mathCall(Op::exp, {builder_.CreateFNeg(a)})));
+    }
     case Op::gammaQ:
     case Op::digamma:
     case Op::quadrature:

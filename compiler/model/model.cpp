@@ -11,7 +11,7 @@ bool Term::isPlainTotal() const {
 }
 
 ir::Exprs Term::operands() const {
-  if (!isIntegral()) return {position};
+  if (!isIntegral()) return {isSum() ? sum : position};
   ir::Exprs all{lower, upper};
   for (const auto& capture : captures) all.push_back(capture.value);
   return all;
@@ -21,6 +21,11 @@ ir::Exprs Term::inputs() const {
   ir::Exprs all = operands();
   if (isIntegral()) all.insert(all.begin(), integrand);
   return all;
+}
+
+std::optional<std::size_t> Model::axisAt(ir::Expr variable) const {
+  const auto axis = std::ranges::find(axes, variable, &Axis::position);
+  return axis == axes.end() ? std::nullopt : std::optional<std::size_t>(axis - axes.begin());
 }
 
 bool Model::hasExact() const {
@@ -46,16 +51,14 @@ ir::Exprs Model::dynamics() const {
 
 ir::Expr Model::transfersOut(std::size_t population) const {
   ir::Expr sum = graph->constant(0);
-  for (const Transfer& transfer : transfers) {
-    if (transfer.from == population) sum = sum + transfer.rate.value;
-  }
+  for (const std::size_t t : populations[population].leaving) sum = sum + transfers[t].rate.value;
   return sum;
 }
 
 ir::Expr Model::transfersIn(std::size_t population) const {
   ir::Expr sum = graph->constant(0);
-  for (const Transfer& transfer : transfers) {
-    if (transfer.to == population) sum = sum + transfer.rate.value * populations[transfer.from].density;
+  for (const std::size_t t : populations[population].arriving) {
+    sum = sum + transfers[t].rate.value * populations[transfers[t].from].density;
   }
   return sum;
 }

@@ -5,6 +5,8 @@
 #include <string>
 #include <unordered_map>
 #include <vector>
+#include <filesystem>
+#include <variant>
 
 #include "compiler/ir/kernel.h"
 #include "compiler/model/strata.h"
@@ -13,11 +15,14 @@
 namespace popc {
 
 namespace ast {
+struct Arrow;
+struct Declaration;
 struct Expression;
 struct File;
 }  // namespace ast
 
 struct DataTable;
+struct StratifiedModel;
 
 /// An expression that the user wrote, or the default for one that they left out.
 struct Formula {
@@ -41,6 +46,7 @@ struct Parameter {
   bool hidden = false;                 ///< imported, and hidden by a name of the model's own
   /// If it has indices. The leaf is then the handle of an ir::List with a value for each stratum.
   std::shared_ptr<const Family> family;
+  ir::Exprs variables;  ///< of its dimensions, along which its formulas may vary
 };
 
 struct Axis {
@@ -69,6 +75,9 @@ struct Population {
   Formula births;
   Formula source;
   Formula exact;  ///< may be empty
+  Span deathsReadAt;  ///< by `deaths`, if anywhere
+  std::vector<std::size_t> leaving;  ///< its transfers
+  std::vector<std::size_t> arriving;
   Stratum stratum;
 };
 
@@ -134,10 +143,15 @@ struct Term {
   std::size_t population = 0;
   ir::Expr position;
 
+  // Or else a long sum over strata, as a formula that is local. `axis` then means nothing.
+  ir::Expr sum;
+
+  bool isSum() const { return static_cast<bool>(sum); }
+  bool isPointValue() const { return static_cast<bool>(position); }
   bool isIntegral() const { return static_cast<bool>(integrand); }
   /// An integral over the whole axis, with one value.
   bool isPlainTotal() const;
-  /// What is read where the term is wanted: the position; or both limits, then the captured values.
+  /// What is read where the term is wanted: the position or the sum; or both limits, then the captured values.
   ir::Exprs operands() const;
   /// What must be known before it can be computed: any integrand, then the operands.
   ir::Exprs inputs() const;
@@ -147,6 +161,23 @@ struct Series {
   std::string name;
   Formula value;
   Stratum stratum;
+};
+
+/// A List of the values that a formula of parameters has over its indices, such as a mixing matrix.
+struct Coefficients {
+  ir::Expr leaf;
+  ir::Expr formula;
+  ir::Exprs variables;
+  Span span;
+};
+
+/// A value that was settled while compiling, as the strata depend on it.
+struct Premise {
+  std::variant<ir::Expr, std::size_t> source;  ///< a formula of parameters, or a text parameter by its index
+  std::variant<double, std::string> value;
+  Span span;
+  std::size_t parametersBefore = 0;  ///< it reads no later one
+  std::size_t tablesBefore = 0;
 };
 
 struct RunDefaults {
@@ -175,15 +206,24 @@ struct Model {
   /// Their syntax trees, which only the compiler can look into.
   std::vector<std::shared_ptr<const ast::File>> files;
 
+  /// Where imports and data files were looked for.
+  std::vector<std::filesystem::path> libraryFolders;
+  std::vector<std::filesystem::path> dataFolders;
+  std::vector<std::filesystem::path> labelFiles;  ///< that `keys` read
+  std::vector<Premise> premises;
+  /// Each declaration once, with its indices as dimensions. The members below are written out from it.
+  std::shared_ptr<const StratifiedModel> stratified;
+
   ir::Expr time;
   ir::Expr lastTime;                  ///< of the run: a step that overshoots it may read a table beyond its keys
   std::vector<Parameter> parameters;  ///< each after those that it reads
   std::vector<std::shared_ptr<DataTable>> tables;
+  std::vector<Coefficients> coefficients;
   std::vector<Axis> axes;
   std::vector<Population> populations;
   std::vector<State> states;
   std::vector<Transfer> transfers;
-  std::vector<Passage> passages;
+  std::vector<Passage> passages;  ///< only in a model that is written out in full
   std::vector<Event> events;
   std::vector<Term> terms;  ///< each after those that it reads
   std::vector<Series> series;
@@ -191,9 +231,13 @@ struct Model {
 
   std::unordered_map<ir::Expr, Span> origins;  ///< where a node was first written
   Diagnostics advice;                          ///< warnings for `popc check`
+  Diagnostics warnings;  ///< for every run too
 
   const SourcePointer& source() const { return sources.back(); }
   const Axis& axisOf(std::size_t population) const { return axes[populations[population].axis]; }
+
+  /// The axis with that position, if it is one.
+  std::optional<std::size_t> axisAt(ir::Expr variable) const;
 
   /// Whether any population states its exact density.
   bool hasExact() const;

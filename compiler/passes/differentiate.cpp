@@ -46,6 +46,8 @@ Expr slope(Expr f) {
       return call(Op::sinh, x);
     case Op::tanh:
       return 1.0 - f * f;
+    case Op::logistic:
+      return f * call(Op::logistic, -x);
     case Op::erf:
       return twoOverRootPi * call(Op::exp, -(x * x));
     case Op::erfc:
@@ -109,6 +111,8 @@ Expr chainRule(Expr f, const ir::Exprs& d) {
       return select(call(Op::less, f[0], f[1]), d[1], d[0]);
     case Op::select:
       return select(f[0], d[1], d[2]);
+    case Op::sum:
+      return f.graph().sum(d[0], f[1]);
     case Op::gammaQ:
       return gammaQChange(f, d);
     case Op::quadrature:

@@ -41,6 +41,16 @@ class Builder {
       for (auto* formal : formals->name()) result.arguments.push_back(name(formal));
     }
     for (auto* value : tree->getRuleContexts<P::ExpressionContext>()) result.values.push_back(build(value));
+    if (tree->getToken(P::UNTIL, 0) != nullptr) {
+      result.last = std::move(result.values.back());
+      result.values.pop_back();
+    }
+    if (auto* places = tree->getRuleContext<P::PlacesContext>(0)) result.places = placesOf(places->place());
+    if (auto* loops = tree->getRuleContext<P::LoopsContext>(0)) result.places = placesOf(loops->loop());
+    for (auto* arrow : tree->getRuleContexts<P::ArrowContext>()) {
+      result.arrows.push_back({build(arrow->reference(0)), build(arrow->reference(1))});
+      for (auto* end : arrow->reference()) result.arguments.push_back(name(end->name()));
+    }
     if (auto* interval = tree->getRuleContext<P::IntervalContext>(0)) {
       for (auto* limit : interval->expression()) result.values.push_back(build(limit));
     }
@@ -55,13 +65,13 @@ class Builder {
         {P::OUTPUT, Kind::output},   {P::FN, Kind::function}, {P::AGE, Kind::age},
         {P::SIZE, Kind::size},       {P::STATE, Kind::state}, {P::POPULATION, Kind::population},
         {P::AT, Kind::at},           {P::EVERY, Kind::every}, {P::TRANSFER, Kind::transfer},
-        {P::TABLE, Kind::table},     {P::RUN, Kind::run},     {P::IMPORT, Kind::importModule}};
+        {P::TABLE, Kind::table},     {P::RUN, Kind::run},     {P::IMPORT, Kind::importModule}, {P::INDEX, Kind::index}, {P::WHEN, Kind::when}};
     ast::Declaration result{.kind = kinds.at(tree->getStart()->getType())};
     for (auto* word : tree->getRuleContexts<P::NameContext>()) {
-      if (result.name.text.empty() && result.kind != Kind::transfer) {
+      if (result.name.text.empty()) {
         result.name = name(word);
       } else {
-        result.arguments.push_back(name(word));
+        (result.kind == Kind::table ? result.moreNames : result.arguments).push_back(name(word));
       }
     }
     if (auto* file = tree->getToken(P::TEXT, 0)) {
@@ -72,12 +82,19 @@ class Builder {
   }
 
   ast::Field field(P::FieldContext* tree) {
-    auto* list = tree->list();
-    Expression value = list == nullptr
-                           ? build(tree->expression())
-                           : Expression{.kind = Form::list, .span = span(list), .operands = all(list->expression())};
-    if (tree->column == nullptr) return {name(tree->name()), std::move(value)};
-    return {{"where", span(tree->getStart())}, std::move(value), literal(tree->column)};
+    Expression value = build(tree->expression());
+    if (tree->column != nullptr) return {{"where", span(tree->getStart())}, std::move(value), literal(tree->column)};
+    ast::Field result{.name = name(tree->target->name()), .value = std::move(value), .subscripts = build(tree->target).subscripts};
+    if (tree->inner != nullptr) result.inner = build(tree->inner);
+    return result;
+  }
+
+  template <class Tree>
+  std::vector<ast::Place> placesOf(const std::vector<Tree*>& trees) const {
+    std::vector<ast::Place> places;
+    places.reserve(trees.size());
+    for (auto* tree : trees) places.push_back({name(tree->name().front()), name(tree->name().back())});
+    return places;
   }
 
   Span span(const antlr4::Token* token) const { return spanOf(source_, *token, *token); }
@@ -162,23 +179,51 @@ class Builder {
     return tree->MINUS().size() % 2 == 1 ? prefix(tree, "-", std::move(result)) : result;
   }
 
+  Expression build(P::SubscriptContext* tree) {
+    Expression result{.kind = Form::subscript, .span = span(tree)};
+    if (tree->name() != nullptr) result.text = tree->name()->getText();
+    result.operands.push_back(build(tree->expression()));
+    return result;
+  }
+
+  Expression build(P::ReferenceContext* tree) {
+    Expression result{.kind = Form::name, .span = span(tree), .text = tree->name()->getText()};
+    if (tree->subscripts() != nullptr) result.subscripts = all(tree->subscripts()->subscript());
+    return result;
+  }
+
   Expression build(P::PrimaryContext* tree) {
     if (tree->expression() != nullptr) return build(tree->expression());
-    if (tree->name() == nullptr) return literal(tree->getStart());
-    Expression result{.kind = Form::name, .span = span(tree), .text = tree->name()->getText()};
-    auto* arguments = tree->arguments();
-    if (arguments == nullptr) return result;
-    result.kind = Form::call;
-    result.operands = all(arguments->expression());
-    if (arguments->interval() == nullptr) return result;
-    if (result.operands.size() != 1) {
-      throw Failure({Code::syntax, result.span, "only one formula can stand before 'for'",
-                     "the form is: integral(u for a in [1, 2])"});
-    }
-    result.kind = Form::rangedCall;
-    result.variable = name(arguments->name());
-    for (auto* limit : arguments->interval()->expression()) result.operands.push_back(build(limit));
+    if (auto* list = tree->list()) return {.kind = Form::list, .span = span(list), .operands = all(list->expression())};
+    if (tree->reference() == nullptr) return literal(tree->getStart());
+    Expression result = build(tree->reference());
+    result.span = span(tree);
+    if (tree->name() != nullptr) result.member = name(tree->name());
+    if (tree->arguments() != nullptr) addArguments(tree->arguments(), result);
     return result;
+  }
+
+  void addArguments(P::ArgumentsContext* tree, Expression& call) {
+    call.kind = Form::call;
+    call.operands = all(tree->expression());
+    if (tree->interval() == nullptr && tree->loops() == nullptr && tree->over() == nullptr) return;
+    if (call.operands.size() != 1) {
+      throw Failure({Code::syntax, call.span,
+                     fmt::format("only one formula can stand before '{}'", tree->over() == nullptr ? "for" : "over"),
+                     call.text == "sum" ? "the form is: sum(x[q] for q in region)"
+                                        : "the form is: integral(u for a in [1, 2])"});
+    }
+    if (tree->loops() != nullptr) {
+      call.kind = Form::loopCall;
+      call.places = placesOf(tree->loops()->loop());
+    } else if (tree->over() != nullptr) {
+      call.kind = Form::overCall;
+      for (auto* word : tree->over()->name()) call.places.push_back({name(word), name(word)});
+    } else {
+      call.kind = Form::rangedCall;
+      call.variable = name(tree->name());
+      for (auto* limit : tree->interval()->expression()) call.operands.push_back(build(limit));
+    }
   }
 
   SourcePointer source_;

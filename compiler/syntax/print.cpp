@@ -45,6 +45,13 @@ std::string printAll(const std::vector<Expression>& items) {
   return text;
 }
 
+/// A name with its subscripts and member.
+std::string printHead(const Expression& e) {
+  return e.text + printSubscripts(e.subscripts) + (e.member.text.empty() ? "" : "." + e.member.text);
+}
+
+std::string printBinding(const Expression& e) { return (e.kind == Form::loopCall ? "for " : "over ") + print(e.places); }
+
 std::string label(const Expression& e) {
   switch (e.kind) {
     case Form::number:
@@ -52,9 +59,14 @@ std::string label(const Expression& e) {
     case Form::text:
       return "text " + print(e);
     case Form::name:
-      return "name " + e.text;
+      return "name " + printHead(e);
     case Form::call:
-      return "call " + e.text;
+      return "call " + printHead(e);
+    case Form::loopCall:
+    case Form::overCall:
+      return fmt::format("call {} {}", e.text, printBinding(e));
+    case Form::subscript:
+      return "subscript " + e.text;
     case Form::rangedCall:
       return fmt::format("call {} for {}", e.text, e.variable.text);
     case Form::prefix:
@@ -83,11 +95,16 @@ std::string print(const Expression& expression) {
   switch (expression.kind) {
     case Form::number:
     case Form::name:
-      return expression.text;
+      return printHead(expression);
+    case Form::subscript:
+      return (expression.text.empty() ? "" : expression.text + " = ") + print(operands[0]);
+    case Form::loopCall:
+    case Form::overCall:
+      return fmt::format("{}({} {})", expression.text, print(operands[0]), printBinding(expression));
     case Form::text:
       return fmt::format("\"{}\"", expression.text);
     case Form::call:
-      return fmt::format("{}({})", expression.text, printAll(operands));
+      return fmt::format("{}({})", printHead(expression), printAll(operands));
     case Form::list:
       return fmt::format("[{}]", printAll(operands));
     case Form::rangedCall:
@@ -111,22 +128,38 @@ std::string print(const Expression& expression) {
   return text;
 }
 
+std::string print(const std::vector<ast::Place>& places) {
+  std::string text;
+  for (const auto& [name, index] : places) {
+    text += (text.empty() ? "" : ", ") + name.text + (name.text == index.text ? "" : " in " + index.text);
+  }
+  return text;
+}
+
+std::string printSubscripts(const std::vector<Expression>& subscripts) {
+  return subscripts.empty() ? "" : fmt::format("[{}]", printAll(subscripts));
+}
+
 std::string printFactor(const Expression& expression) {
   return precedence(expression) == sign ? fmt::format("({})", print(expression)) : printAbove(expression, sum);
 }
 
 std::string printTree(const ast::File& file) {
   constexpr std::array keywords = {"param", "let",      "weight", "output", "fn",    "age",    "size",   "population",
-                                   "state", "transfer", "at",     "every",  "table", "import", "import", "run"};
+                                   "state", "transfer", "at",     "every",  "table", "import", "import", "run", "index", "when"};
   std::string text;
   for (const auto& declaration : file.declarations) {
     text += keywords.at(static_cast<std::size_t>(declaration.kind));
     if (!declaration.name.text.empty()) text += ' ' + declaration.name.text;
-    for (const auto& argument : declaration.arguments) text += ' ' + argument.text;
+    for (const auto& name : declaration.moreNames) text += ", " + name.text;
+    if (!declaration.places.empty()) text += fmt::format(" [{}]", print(declaration.places));
+    for (const auto& [from, to] : declaration.arrows) text += fmt::format(" {} {}", print(from), print(to));
+    for (const auto& argument : declaration.arguments) text += declaration.arrows.empty() ? ' ' + argument.text : "";
     text += '\n';
     for (const auto& value : declaration.values) appendTree(value, 2, text);
+    if (declaration.last) appendTree(*declaration.last, 2, text += "  until\n");
     for (const auto& field : declaration.fields) {
-      text += fmt::format("  field {}\n", field.name.text);
+      text += fmt::format("  field {}{}\n", field.name.text, printSubscripts(field.subscripts));
       if (field.column) appendTree(*field.column, 4, text);
       appendTree(field.value, 4, text);
     }

@@ -30,6 +30,8 @@ const std::map<std::string, std::string>& declarationForms() {
       {"every", "every 1 from 0.5 { u = 0.5 * u }"},
       {"table", "table name(age) = \"file.csv\""},
       {"import", "import \"other.pop\""},
+      {"index", "index sex = [female, male]"},
+      {"when", "when I > 100 { closed = 1 }"},
       {"run", "run { until = 20 }"},
   };
   return forms;
@@ -77,6 +79,7 @@ std::string strayHint(const std::string& character) {
       {"³", "write ^3"},
       {"∞", "write inf"},
       {".", "a name has only letters, digits and _"},
+      {":", "a range of whole numbers is written 1..5, in an index"},
   };
   const auto found = hints.find(character);
   return found == hints.end() ? "remove it; a comment starts with #" : found->second;
@@ -89,6 +92,14 @@ std::string commonMistake(const antlr4::Token& previous, const antlr4::Token& fo
   const auto type = found.getType();
   const bool afterValue = before == P::NUMBER || before == P::NAME || before == P::CLOSE;
   const bool wantsValue = expected.contains(std::size_t{P::NUMBER});
+  if (type == P::RANGE) return "a range is declared first, as in: index stage = 1..5";
+  if (before == P::IN && type == P::NUMBER) {
+    return "write an interval as [1, 5]; whole numbers are declared first, as in: index stage = 1..5";
+  }
+  if (before == P::CLOSE_SQUARE && type == P::OPEN_SQUARE) return "subscripts share one pair of brackets: S[north, 0]";
+  if (before == P::CLOSE && type == P::OPEN_SQUARE) {
+    return "subscripts follow a name, as in u[north](a); give any other formula a name with 'let'";
+  }
   if (type == P::IF && wantsValue) return "inside a formula, put 'if ... then ... else ...' in parentheses";
   if (type >= P::IF && type <= P::IN && !wantsValue && expected.contains(std::size_t{P::NAME})) {
     return fmt::format("'{}' is reserved; choose another name", found.getText());
@@ -111,14 +122,15 @@ Diagnostic ErrorStrategy::describe(antlr4::Parser& parser, const antlr4::Token& 
   const auto at = [&](const antlr4::Token& token, std::string message, std::string hint) {
     return Diagnostic{Code::syntax, spanOf(source_, token, token), std::move(message), std::move(hint)};
   };
-  if (found.getType() == P::STRAY) {
+  if (found.getType() == P::STRAY || found.getType() == P::DOT) {
     return at(found, fmt::format("the character {} has no meaning here", inWords(found)), strayHint(found.getText()));
   }
   antlr4::TokenStream& tokens = *parser.getTokenStream();
   if (found.getTokenIndex() == 0) {
     std::vector<std::string> keywords;
     for (const auto& form : declarationForms()) keywords.push_back(form.first);
-    const bool assignment = found.getType() == P::NAME && tokens.get(1)->getType() == P::ASSIGN;
+    const bool arrow = tokens.size() > 2 && tokens.get(1)->getType() == P::LESS && tokens.get(2)->getType() == P::MINUS;
+    const bool assignment = found.getType() == P::NAME && (tokens.get(1)->getType() == P::ASSIGN || arrow);
     return at(found, fmt::format("{} does not start a declaration", inWords(found)),
               assignment ? fmt::format("write 'param {0} = ...' or 'let {0} = ...'", found.getText())
                          : suggest(found.getText(), keywords, "one starts with " + listInWords(keywords, "or")));
@@ -138,6 +150,12 @@ Diagnostic ErrorStrategy::describe(antlr4::Parser& parser, const antlr4::Token& 
   }
   const antlr4::Token& previous = *tokens.get(found.getTokenIndex() - 1);
   std::string hint = commonMistake(previous, found, expected);
+  if (found.getTokenIndex() == 2 && found.getType() == P::OPEN && tokens.get(0)->getType() >= P::PARAM &&
+      tokens.get(0)->getType() <= P::OUTPUT) {
+    hint = fmt::format("a function is declared as: fn {0}(x) = ...; a formula that reads the axis needs no argument: "
+                       "let {0} = ...", previous.getText());
+  }
+  if (found.getType() == P::LESS && expected.contains(std::size_t{P::ASSIGN})) hint = "assign with =, not with <-";
   if (found.getType() == P::ASSIGN && found.getTokenIndex() > 1 && hint.empty()) {
     // A line that ends in an operator swallows the next line's first word.
     const antlr4::Token& dangling = *tokens.get(found.getTokenIndex() - 2);

@@ -1,6 +1,6 @@
 #include "compiler/tables/data_table.h"
 
-#include "compiler/ir/interpreter.h"
+#include "compiler/ir/tabulate.h"
 #include "data/sheets/files.h"
 
 namespace popc {
@@ -17,13 +17,14 @@ std::shared_ptr<const tables::Lookup::Contents> DataTable::bind(ir::Frame& frame
   std::vector<tables::Value> values;
   for (const auto& [source, target] : inputs) {
     const auto* formula = std::get_if<ir::Expr>(&source);
-    values.push_back(formula != nullptr ? tables::Value(ir::evaluate(*formula, frame))
+    values.push_back(formula != nullptr ? tables::Value(ir::evaluateConstant(*formula, frame))
                                         : texts[std::get<std::size_t>(source)]);
     target(settled) = values.back();
   }
   const auto sheet = tables::sharedSheet(file(texts), query.fileSpan);
   if (!last || sheet != lastSheet || values != lastInputs) {
-    last = std::make_shared<const tables::Lookup::Contents>(lookup.fill(readGrid(*sheet, settled), settled));
+    last = std::make_shared<const tables::Lookup::Contents>(
+ settled.indices.empty() ? lookup.fill(readGrid(*sheet, settled), settled) : lookup.fill(readLabelled(*sheet, settled), settled));
     lastSheet = sheet;
     lastInputs = std::move(values);
   }

@@ -50,7 +50,7 @@ std::vector<double> endsOf(ir::Interval range, Outside outside) {
 
 }  // namespace
 
-Lookup::Lookup(ir::Graph& graph, const Query& query) : degree_(degreeOf(query.interpolation)), outside_(query.outside) {
+Lookup::Lookup(ir::Graph& graph, const Query& query) : hasIndices_(!query.indices.empty()), degree_(degreeOf(query.interpolation)), outside_(query.outside) {
   const auto leaf = [&](const std::string& part) {
     return graph.newScalar(query.name + '.' + part, ir::on::parameters);
   };
@@ -62,19 +62,27 @@ Lookup::Lookup(ir::Graph& graph, const Query& query) : degree_(degreeOf(query.in
   guards_ = leaf("outside");
 }
 
-Expr Lookup::at(const ir::Exprs& arguments, Expr time, Expr lastTime) const {
+ir::Exprs Lookup::leaves() const {
+  ir::Exprs all{points_, stride_, guards_};
+  for (const auto& [borders, scales, ends] : arguments_) all.insert(all.end(), {borders, scales, ends});
+  return all;
+}
+
+Expr Lookup::at(const ir::Exprs& arguments, Expr stratum, Expr time, Expr lastTime) const {
+  const auto own = [&](Expr leaf) { return hasIndices_ ? call(Op::entry, leaf, stratum) : leaf; };
+  if (arguments.empty()) return own(points_);
   const Expr one = time.graph().constant(1);
   ir::Exprs firsts;
   ir::Exprs shares;
   Expr guard = one;
   for (std::size_t i = 0; i < arguments.size(); ++i) {
-    const auto& [borders, scales, ends] = arguments_[i];
+    const Expr borders = own(arguments_[i].borders);
     const Expr x = arguments[i];
     const Expr piece = call(Op::search, borders, x);
     firsts.push_back(static_cast<double>(std::max(degree_, 1)) * piece);
-    shares.push_back((x - call(Op::entry, borders, piece - 1.0)) * call(Op::entry, scales, piece));
+    shares.push_back((x - call(Op::entry, borders, piece - 1.0)) * call(Op::entry, own(arguments_[i].scales), piece));
     if (outside_ == Outside::hold) continue;
-    const Expr factor = call(Op::entry, guards_, call(Op::search, ends, x));
+    const Expr factor = call(Op::entry, guards_, call(Op::search, own(arguments_[i].ends), x));
     const bool mayOvershoot = outside_ == Outside::error && x.dependsOn(ir::on::time);
     guard = guard * (mayOvershoot ? select(call(Op::less, lastTime, time), one, factor) : factor);
   }
@@ -85,8 +93,8 @@ Expr Lookup::at(const ir::Exprs& arguments, Expr time, Expr lastTime) const {
     return deCasteljau(points, shares[argument]);
   };
   return guard * along(0, [&](Expr row) {
-           if (arguments.size() == 1) return call(Op::entry, points_, row);
-           return along(1, [&](Expr column) { return call(Op::entry, points_, row * stride_ + column); });
+           if (arguments.size() == 1) return call(Op::entry, own(points_), row);
+           return along(1, [&](Expr column) { return call(Op::entry, own(points_), row * own(stride_) + column); });
          });
 }
 
@@ -116,12 +124,40 @@ Lookup::Contents Lookup::fill(Grid grid, const Query& query) const {
   add(points_, std::move(net.points));
   const double beyond = outside_ == Outside::zero ? 0 : std::numeric_limits<double>::quiet_NaN();
   add(guards_, {beyond, 1, beyond});
+  contents.keys = {contents.account.keys};
   return contents;
+}
+
+Lookup::Contents Lookup::fill(LabelledTable table, const Query& query) const {
+  Contents whole{.account = std::move(table.account)};
+  std::unordered_map<Expr, std::vector<double>> byStratum;
+  if (arguments_.empty()) byStratum[points_] = std::move(table.values);
+  for (Grid& grid : table.grids) {
+    Contents part = fill(std::move(grid), query);
+    std::ranges::move(part.lists, std::back_inserter(whole.lists));
+    for (const auto& [leaf, value] : part.scalars) byStratum[leaf].push_back(value);
+    whole.keys.push_back(std::move(part.account.keys));
+  }
+  for (auto& [leaf, values] : byStratum) {
+    const double first = values.front();
+    whole.scalars.emplace_back(leaf, leaf == guards_ ? first : whole.lists.emplace_back(std::move(values)).handle());
+  }
+  // The account gives the keys that all strata have.
+  for (std::size_t i = 0; i < std::min(arguments_.size(), whole.account.keys.size()); ++i) {
+    Account::Key& key = whole.account.keys[i];
+    key.first = std::ranges::max(whole.keys, {}, [&](const auto& keys) { return keys[i].first; })[i].first;
+    key.last = std::ranges::min(whole.keys, {}, [&](const auto& keys) { return keys[i].last; })[i].last;
+  }
+  return whole;
 }
 
 std::optional<std::size_t> Lookup::guardedBy(Expr node) const {
   if (node->op != Op::entry || node[0] != guards_ || outside_ != Outside::error) return std::nullopt;
-  return node[1][0] == arguments_.front().ends ? 0 : 1;
+  return (hasIndices_ ? node[1][0][0] : node[1][0]) == arguments_.front().ends ? 0 : 1;
+}
+
+std::size_t Lookup::stratumOf(Expr guard) const {
+  return hasIndices_ ? static_cast<std::size_t>(guard[1][0][1]->value) : 0;
 }
 
 }  // namespace popc::tables

@@ -67,7 +67,7 @@ std::optional<Diagnostic> outsideTable(const Model& model, Expr node, const Valu
       for (const auto& table : model.tables) {
         const auto argument = table->lookup.guardedBy(part);
         if (!argument || !std::isnan(value(part))) continue;
-        const tables::Account::Key& key = table->last->account.keys[*argument];
+        const tables::Account::Key& key = table->last->keys[table->lookup.stratumOf(part)][*argument];
         return Diagnostic{
             Code::outsideTable, span,
             fmt::format("{} reads the table {} at {} = {:.6g}, {} its keys, which run from {:.10g} {}", formula.role,

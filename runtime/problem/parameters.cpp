@@ -2,10 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <cmath>
-
-#include "compiler/ir/interpreter.h"
+#include "compiler/binding/premises.h"
 #include "compiler/tables/data_table.h"
 #include "runtime/problem/faults.h"
 #include "support/text.h"
@@ -13,93 +10,70 @@
 namespace popc {
 namespace {
 
-const std::string* givenFor(const Parameter& parameter, const std::map<std::string, std::string>& overrides) {
-  const auto entry = overrides.find(parameter.name);
-  return parameter.hidden || entry == overrides.end() ? nullptr : &entry->second;
-}
-
-/// By index; empty for the numeric parameters.
-std::vector<std::string> textsOf(const Model& model, const std::map<std::string, std::string>& overrides) {
-  std::vector<std::string> texts;
-  texts.reserve(model.parameters.size());
-  for (const Parameter& parameter : model.parameters) {
-    const std::string* given = givenFor(parameter, overrides);
-    const std::string declared = parameter.follows ? texts[*parameter.follows] : parameter.text.value_or("");
-    texts.push_back(given != nullptr ? *given : declared);
-  }
-  return texts;
-}
-
-double valueOf(const Model& model, const Parameter& parameter, const std::string* given, const ir::Frame& frame) {
-  const auto refuse = [&](std::string message, std::string hint) {
-    return Failure(
-        {given != nullptr ? Code::badOption : Code::badValue, parameter.span, std::move(message), std::move(hint)});
-  };
-  const auto value = given != nullptr ? parseNumber(*given) : ir::evaluate(parameter.value.value, frame);
-  if (!value || std::isnan(*value)) {
-    const auto fault = given == nullptr ? findFault(model, parameter.value, frame) : std::nullopt;
-    if (fault && fault->code == Code::outsideTable) throw Failure(*fault);
-    throw given != nullptr
-        ? refuse(fmt::format("{} needs a number, not '{}'", parameter.name, *given), "decimals take a point")
-        : refuse(fmt::format("the parameter {} is not a number (NaN)", parameter.name),
-                 "look for 0/0, or a root or logarithm of a negative number");
-  }
-  if (!parameter.lowest) return *value;
-  const double lowest = ir::evaluate(parameter.lowest.value, frame);
-  const double highest = ir::evaluate(parameter.highest.value, frame);
-  if (lowest <= *value && *value <= highest) return *value;
-  throw refuse(fmt::format("{} = {} is outside its range [{}, {}]", parameter.name, *value, lowest, highest),
-               "choose a value in the range, or widen it in the model");
+void requirePremises(const Model& model, const Overrides& overrides) {
+  const Premise* broken = brokenPremise(model, overrides);
+  if (broken == nullptr) return;
+  std::vector<std::string> names;
+  for (const std::size_t i : parametersBehind(model, *broken)) names.push_back(model.parameters[i].name);
+  throw Failure({Code::badOption, broken->span,
+                 fmt::format("the strata depend on {}, which cannot change once the model is compiled",
+                             names.empty() ? "a data file" : listInWords(names)),
+                 "give it one value with --set, or several with 'popc sweep'"});
 }
 
 }  // namespace
 
 const Parameter& settableParameter(const Model& model, const std::string& name) {
+  const std::string bare = name.substr(0, name.find('['));
   std::vector<std::string> names;
   for (const Parameter& parameter : model.parameters) {
     if (parameter.hidden) continue;
-    if (parameter.name == name) return parameter;
+    if (!strataNamed(parameter, name).empty()) return parameter;
+    if (parameter.name == bare) {
+      refuseOption(parameter.family ? fmt::format("'{}' has no closing bracket", name) : fmt::format("{} has no index", bare),
+                   parameter.family ? fmt::format("write {}, in quotes for the shell", parameter.family->nameOf(0))
+                                    : fmt::format("write {0} alone, or declare it with one, as in: param {0}[region] = 1", bare));
+    }
     names.push_back(parameter.name);
   }
-  throw Failure(
-      {Code::badOption,
-       {},
-       fmt::format("the model has no parameter '{}'", name),
-       suggest(name, names,
-               names.empty() ? "only a 'param' can be set, and it has none" : "it has " + listInWords(names))});
+  refuseOption(fmt::format("the model has no parameter '{}'", name),
+               suggest(bare, names, names.empty() ? "only a 'param' can be set, and it has none" : "it has " + listInWords(names)));
 }
 
-std::map<std::string, std::string> bindParameters(const Model& model,
-                                                  const std::map<std::string, std::string>& overrides,
-                                                  ir::Frame& frame) {
+std::map<std::string, std::string> bindParameters(const Model& model, const Overrides& overrides, ir::Frame& frame, Ranges ranges) {
+  requirePremises(model, overrides);
   for (const auto& given : overrides) settableParameter(model, given.first);
-  frame[model.lastTime] = std::numeric_limits<double>::infinity();
-  const std::vector<std::string> texts = textsOf(model, overrides);
-  const auto lists = std::make_shared<std::vector<std::shared_ptr<const void>>>();
-  frame.lists = lists;
-  const auto bindTablesAfter = [&](std::size_t parameters) {
-    for (const auto& table : model.tables) {
-      if (table->parametersBefore == parameters) lists->push_back(table->bind(frame, texts));
-    }
+  Binder binder(model, overrides, frame, ranges);
+  binder.explain = [&](const Formula& value) {
+    const auto fault = findFault(model, value, frame);
+    if (fault && fault->code == Code::outsideTable) throw Failure(*fault);
   };
+  binder.bindDeclared();
+  binder.bindCoefficients();
+  const std::vector<std::string> texts = textsOf(model, overrides);
   std::map<std::string, std::string> shown;
-  for (std::size_t i = 0; i < model.parameters.size(); ++i) {
-    bindTablesAfter(i);
-    const Parameter& parameter = model.parameters[i];
-    if (!parameter.text) {
-      frame[parameter.leaf] = valueOf(model, parameter, givenFor(parameter, overrides), frame);
-    } else if (!parameter.hidden) {
-      shown[parameter.name] = texts[i];
-    }
+  for (std::size_t i = 0; i < texts.size(); ++i) {
+    if (model.parameters[i].text && !model.parameters[i].hidden) shown[model.parameters[i].name] = texts[i];
   }
-  bindTablesAfter(model.parameters.size());
   return shown;
 }
 
-std::vector<std::filesystem::path> dataFiles(const Model& model, const std::map<std::string, std::string>& overrides) {
+double parameterValue(const Parameter& parameter, const ir::Frame& frame, std::size_t stratum) {
+  return parameter.family ? ir::List::numbers(frame[parameter.leaf])[stratum] : frame[parameter.leaf];
+}
+
+std::vector<std::pair<std::string, double>> listedValues(const Parameter& parameter, const ir::Frame& frame) {
+  if (!parameter.family) return {{parameter.name, frame[parameter.leaf]}};
+  std::vector<std::pair<std::string, double>> values;
+  for (std::size_t s = 0; parameter.family->size() <= maxListedStrata && s < parameter.family->size(); ++s) {
+    values.emplace_back(parameter.family->nameOf(s), parameterValue(parameter, frame, s));
+  }
+  return values;
+}
+
+std::vector<std::filesystem::path> dataFiles(const Model& model, const Overrides& overrides) {
   const std::vector<std::string> texts = textsOf(model, overrides);
-  std::vector<std::filesystem::path> files;
-  files.reserve(model.tables.size());
+  std::vector<std::filesystem::path> files = model.labelFiles;
   for (const auto& table : model.tables) files.push_back(table->file(texts));
   return files;
 }

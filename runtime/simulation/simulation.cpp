@@ -18,6 +18,7 @@
 #include "runtime/start/matching.h"
 #include "support/team.h"
 #include "support/text.h"
+#include "runtime/problem/parameters.h"
 
 namespace popc {
 namespace {
@@ -107,11 +108,10 @@ void scaleToInitialTotal(RunState& state, const Problem& problem, Evaluator& eva
 void listParameters(const Problem& problem, Result& result) {
   for (const Parameter& parameter : problem.model->parameters) {
     if (parameter.hidden) continue;
-    auto& value = result.parameters.emplace_back(parameter.name, 0.0).second;
     if (parameter.text) {
-      value = problem.texts.at(parameter.name);
+      result.parameters.emplace_back(parameter.name, problem.texts.at(parameter.name));
     } else {
-      value = problem.frame[parameter.leaf];
+      for (auto& [name, value] : listedValues(parameter, problem.frame)) result.parameters.emplace_back(std::move(name), value);
     }
   }
 }
@@ -169,6 +169,7 @@ Result Simulation::solve(const RunOptions& options) {
   if (!result.complete()) result.finalState.reset();
   dropMemories(model_, result);
   result.method = chosen.name;
+  result.warnings.insert(result.warnings.begin(), model_.warnings.begin(), model_.warnings.end());
   listParameters(problem, result);
   result.compileSeconds = jit::secondsCompiling() - compiledBefore;
   result.solveSeconds =
@@ -241,6 +242,7 @@ Diagnostics Simulation::check(const RunOptions& options) {
     }
   });
   warnings.insert(warnings.end(), model_.advice.begin(), model_.advice.end());
+  warnings.insert(warnings.end(), model_.warnings.begin(), model_.warnings.end());
   tidy(warnings);
   return warnings;
 }

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "compiler/semantics/builtins.h"
+#include "compiler/semantics/names/builtins.h"
 #include "tests/support/models.h"
 #include "tests/support/shell.h"
 
