@@ -8,6 +8,8 @@ SourcePointer modelSource(const Request& request) {
   return request.source ? request.source : readSource(request.modelFile);
 }
 
-Model loadModel(const Request& request) { return compileModel(modelSource(request), {}, request.dataFolders, request.options.parameters); }
+Model loadModel(const Request& request) {
+  return compileModel(modelSource(request), {}, request.dataFolders, request.options.parameters);
+}
 
 }  // namespace popc::api

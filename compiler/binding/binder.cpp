@@ -14,7 +14,8 @@
 namespace popc {
 namespace {
 
-std::vector<double> tabulatedAt(const Span& span, ir::Expr formula, const ir::Exprs& variables, const ir::Frame& frame) {
+std::vector<double> tabulatedAt(const Span& span, ir::Expr formula, const ir::Exprs& variables,
+                                const ir::Frame& frame) {
   try {
     return ir::tabulate(formula, variables, frame);
   } catch (const ir::TooIntricate& failure) {
@@ -34,14 +35,16 @@ std::vector<double> numbersIn(const std::string& text, std::size_t count, const 
     const std::size_t end = isList ? text.find_first_of("[], ", from) : text.size();
     const auto number = parseNumber(text.substr(from, end - from));
     if (!number || std::isnan(*number)) {
-      throw Failure({Code::badOption, span, fmt::format("{} needs a number, not '{}'", name, text),
-                     count > 1 ? "decimals take a point; one for each stratum stands in [ ]" : "decimals take a point"});
+      throw Failure(
+          {Code::badOption, span, fmt::format("{} needs a number, not '{}'", name, text),
+           count > 1 ? "decimals take a point; one for each stratum stands in [ ]" : "decimals take a point"});
     }
     numbers.push_back(*number);
     from = end;
   }
   if (!isList || numbers.size() == count) return numbers;
-  throw Failure({Code::badOption, span, fmt::format("{} has {} strata, but {} numbers are given", name, count, numbers.size()),
+  throw Failure({Code::badOption, span,
+                 fmt::format("{} has {} strata, but {} numbers are given", name, count, numbers.size()),
                  "give one for each, in the order of the labels, or one for all"});
 }
 
@@ -65,7 +68,10 @@ std::vector<std::string> textsOf(const Model& model, const Overrides& overrides)
 }
 
 Binder::Binder(const Model& model, const Overrides& overrides, ir::Frame& frame, Ranges ranges)
-    : model_(model), overrides_(overrides), frame_(frame), ranges_(ranges),
+    : model_(model),
+      overrides_(overrides),
+      frame_(frame),
+      ranges_(ranges),
       lists_(std::make_shared<std::vector<std::shared_ptr<const void>>>()) {
   frame.fit(*model.graph);
   frame.lists = lists_;
@@ -74,9 +80,12 @@ Binder::Binder(const Model& model, const Overrides& overrides, ir::Frame& frame,
 
 void Binder::bindDeclared(std::size_t parameters, std::size_t tables) {
   frame_.fit(*model_.graph);
-  const std::vector<std::string> texts = model_.tables.empty() ? std::vector<std::string>() : textsOf(model_, overrides_);
+  const std::vector<std::string> texts =
+      model_.tables.empty() ? std::vector<std::string>() : textsOf(model_, overrides_);
   while (true) {
-    for (; tablesBound_ < std::min(tables, model_.tables.size()) && model_.tables[tablesBound_]->parametersBefore <= parametersBound_; ++tablesBound_) {
+    for (; tablesBound_ < std::min(tables, model_.tables.size()) &&
+           model_.tables[tablesBound_]->parametersBefore <= parametersBound_;
+         ++tablesBound_) {
       lists_->push_back(model_.tables[tablesBound_]->bind(frame_, texts));
     }
     if (parametersBound_ >= std::min(parameters, model_.parameters.size())) return;
@@ -107,7 +116,8 @@ void Binder::bind(const Parameter& parameter) {
 /// Returns which strata were given. A value for fewer strata wins over one for more.
 std::vector<bool> Binder::applyOverrides(const Parameter& parameter, std::vector<double>& values) const {
   std::vector<std::size_t> givenWith(values.size());  // how many strata that override had
-  for (auto entry = overrides_.lower_bound(parameter.name); entry != overrides_.end() && entry->first.starts_with(parameter.name); ++entry) {
+  for (auto entry = overrides_.lower_bound(parameter.name);
+       entry != overrides_.end() && entry->first.starts_with(parameter.name); ++entry) {
     const std::vector<std::size_t> strata = strataNamed(parameter, entry->first);
     if (strata.empty()) continue;
     const std::vector<double> numbers = numbersIn(entry->second, strata.size(), entry->first, parameter.span);
@@ -115,7 +125,8 @@ std::vector<bool> Binder::applyOverrides(const Parameter& parameter, std::vector
       const double number = numbers[i % numbers.size()];
       std::size_t& rival = givenWith[strata[i]];
       if (rival == strata.size() && values[strata[i]] != number) {
-        refuseOption(fmt::format("{} is given two values", parameter.family->nameOf(strata[i])), "set each stratum once");
+        refuseOption(fmt::format("{} is given two values", parameter.family->nameOf(strata[i])),
+                     "set each stratum once");
       }
       if (rival != 0 && rival < strata.size()) continue;
       values[strata[i]] = number;
@@ -125,7 +136,8 @@ std::vector<bool> Binder::applyOverrides(const Parameter& parameter, std::vector
   return {givenWith.begin(), givenWith.end()};
 }
 
-void Binder::checkValues(const Parameter& parameter, const std::vector<double>& values, const std::vector<bool>& given) const {
+void Binder::checkValues(const Parameter& parameter, const std::vector<double>& values,
+                         const std::vector<bool>& given) const {
   if (ranges_ == Ranges::ignored) return;
   const auto limits = [&](const Formula& limit) {
     return limit ? tabulatedAt(limit.span, limit.value, parameter.variables, frame_) : values;

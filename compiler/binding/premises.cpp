@@ -68,14 +68,17 @@ const Premise* brokenPremise(const Model& model, const Overrides& overrides) {
       continue;
     }
     binder.bindDeclared(premise.parametersBefore, premise.tablesBefore);
-    if (ir::evaluateConstant(std::get<ir::Expr>(premise.source), frame) != std::get<double>(premise.value)) return &premise;
+    if (ir::evaluateConstant(std::get<ir::Expr>(premise.source), frame) != std::get<double>(premise.value))
+      return &premise;
   }
   return nullptr;
 }
 
 std::vector<std::size_t> parametersBehind(const Model& model, ir::Expr formula) { return closure(model, formula); }
 
-std::vector<std::size_t> parametersBehind(const Model& model, const Premise& premise) { return closure(model, premise.source); }
+std::vector<std::size_t> parametersBehind(const Model& model, const Premise& premise) {
+  return closure(model, premise.source);
+}
 
 const Premise* premiseOn(const Model& model, std::size_t parameter) {
   const auto found = std::ranges::find_if(model.premises, [&](const Premise& premise) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "compiler/model/model.h"
+#include "compiler/model/stratified.h"
 
 // A model in the words of its author.
 namespace popc {
@@ -10,6 +10,12 @@ std::string asWritten(const Formula& formula);
 
 /// A formula that the user wrote, in parentheses unless it can stand as a factor of a product.
 std::string asFactor(const Formula& formula);
+
+/// "S -> S[dose + 1]".
+std::string arrowAsWritten(const StratifiedTransfer& transfer);
+
+/// " for q in region", or nothing.
+std::string loopsAsWritten(const StratifiedTransfer& transfer);
 
 /// For each event its times, its changes and an empty line.
 std::vector<std::string> eventsAsWritten(const Model& model);

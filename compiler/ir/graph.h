@@ -136,7 +136,7 @@ class Graph {
   std::deque<std::string> arrayNames_;
   std::deque<std::string> indexNames_;
   std::map<std::vector<std::uint32_t>, Exprs> indexSets_;  ///< by their ids
-  std::map<std::vector<std::uint64_t>, List> lists_;  ///< by their bits
+  std::map<std::vector<std::uint64_t>, List> lists_;       ///< by their bits
 };
 
 inline Expr call(Op op, Expr a) { return a.graph().make(op, {a}); }

@@ -31,11 +31,12 @@ double gammaQ(double shape, double x) {
 
 std::string_view name(Op op) {
   constexpr std::array names = {
-      "constant", "scalar", "element", "stratum", "argument", "field", "state", "memory", "integral", "sum", "vector", "dot", "negate",     "add",   "subtract",
-      "multiply", "divide", "pow",     "min",      "max",     "less",     "less_equal", "equal", "not_equal",
-      "select",   "search", "entry",   "abs",      "floor",   "sqrt",     "exp",        "expm1", "log",
-      "log1p",    "log10",  "sin",     "cos",      "tan",     "atan",     "sinh",       "cosh",  "tanh", "logistic",
-      "erf",      "erfc",   "gamma",   "lgamma",   "gamma_q", "digamma",  "quadrature"};
+      "constant", "scalar", "element", "stratum",    "argument",  "field",     "state",    "memory", "integral",
+      "sum",      "vector", "dot",     "negate",     "add",       "subtract",  "multiply", "divide", "pow",
+      "min",      "max",    "less",    "less_equal", "equal",     "not_equal", "select",   "search", "entry",
+      "abs",      "floor",  "sqrt",    "exp",        "expm1",     "log",       "log1p",    "log10",  "sin",
+      "cos",      "tan",    "atan",    "sinh",       "cosh",      "tanh",      "logistic", "erf",    "erfc",
+      "gamma",    "lgamma", "gamma_q", "digamma",    "quadrature"};
   static_assert(names.size() == static_cast<std::size_t>(Op::quadrature) + 1);
   return names.at(static_cast<std::size_t>(op));
 }

@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <unordered_map>
 #include <numeric>
 #include <optional>
+#include <unordered_map>
 
 #include "compiler/ir/interpreter.h"
 #include "compiler/ir/known_integral.h"

@@ -1,5 +1,7 @@
 #include "compiler/jit/program.h"
 
+#include <fmt/core.h>
+
 namespace popc::jit {
 
 Program::Id Program::add(ir::Kernel kernel) {
@@ -10,6 +12,12 @@ Program::Id Program::add(ir::Kernel kernel) {
 void Program::specialise(passes::Cells cells) {
   parts_ = passes::specialise(std::move(parts_.kernels), cells);
   compiled_.resize(parts_.kernels.size());
+  looped_.resize(parts_.kernels.size());
+}
+
+void Program::prepare(Id kernel) {
+  looped_[kernel] = LoopedKernel::ifWorthwhile(parts_.kernels[kernel]);
+  if (!looped_[kernel]) compiled_[kernel] = CompiledKernel(parts_.kernels[kernel]);
 }
 
 void Program::setConstants(ir::Frame& frame) const { interpret({.after = parts_.constants}, frame, 0, 0); }
@@ -27,11 +35,17 @@ std::string Program::show(Stage stage) const {
     if (!parts_.constants.empty()) text += "once per set of parameters\n" + print(parts_.constants) + '\n';
     if (!parts_.tables.empty()) text += "once per grid\n" + print(parts_.tables) + '\n';
   }
-  for (const ir::Kernel& kernel : parts_.kernels) {
-    if (stage == Stage::ir) text += print(kernel);
-    if (stage == Stage::llvm) text += llvmText(kernel);
-    if (stage == Stage::assembly) text += assemblyText(kernel);
-    text += '\n';
+  for (const ir::Kernel& whole : parts_.kernels) {
+    const auto looped = LoopedKernel::ifWorthwhile(whole);
+    if (looped && stage == Stage::ir)
+      text += fmt::format("kernel {} is {} calls of {} bodies\n\n", whole.name, looped->callCount(),
+                          looped->bodies().size());
+    for (const ir::Kernel& kernel : looped ? looped->bodies() : std::vector{whole}) {
+      if (stage == Stage::ir) text += print(kernel);
+      if (stage == Stage::llvm) text += llvmText(kernel);
+      if (stage == Stage::assembly) text += assemblyText(kernel);
+      text += '\n';
+    }
   }
   return text;
 }

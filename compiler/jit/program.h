@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "compiler/jit/jit.h"
+#include "compiler/jit/looped_kernel.h"
 #include "compiler/passes/specialise.h"
 
 namespace popc::jit {
@@ -35,16 +35,22 @@ class Program {
 
   void run(Id kernel, ir::Frame& frame, std::size_t begin = 0, std::size_t end = 0) {
     if (execution_ == Execution::interpreted) return interpret(parts_.kernels[kernel], frame, begin, end);
-    if (!compiled_[kernel]) compiled_[kernel] = CompiledKernel(parts_.kernels[kernel]);
+    if (!compiled_[kernel]) {
+      if (!looped_[kernel]) prepare(kernel);
+      if (looped_[kernel]) return (*looped_[kernel])(frame, begin, end);
+    }
     compiled_[kernel](frame, begin, end);
   }
 
   std::string show(Stage stage) const;
 
  private:
+  void prepare(Id kernel);
+
   Execution execution_;
   passes::Specialised parts_;
   std::vector<CompiledKernel> compiled_;
+  std::vector<std::unique_ptr<LoopedKernel>> looped_;  ///< instead, for a kernel over many strata
 };
 
 }  // namespace popc::jit

@@ -1,12 +1,12 @@
 #pragma once
 
+#include <filesystem>
 #include <memory>
 #include <optional>
 #include <string>
 #include <unordered_map>
-#include <vector>
-#include <filesystem>
 #include <variant>
+#include <vector>
 
 #include "compiler/ir/kernel.h"
 #include "compiler/model/strata.h"
@@ -74,8 +74,8 @@ struct Population {
   Formula fertility;  ///< may be empty; `births` includes it
   Formula births;
   Formula source;
-  Formula exact;  ///< may be empty
-  Span deathsReadAt;  ///< by `deaths`, if anywhere
+  Formula exact;                     ///< may be empty
+  Span deathsReadAt;                 ///< by `deaths`, if anywhere
   std::vector<std::size_t> leaving;  ///< its transfers
   std::vector<std::size_t> arriving;
   Stratum stratum;
@@ -231,7 +231,7 @@ struct Model {
 
   std::unordered_map<ir::Expr, Span> origins;  ///< where a node was first written
   Diagnostics advice;                          ///< warnings for `popc check`
-  Diagnostics warnings;  ///< for every run too
+  Diagnostics warnings;                        ///< for every run too
 
   const SourcePointer& source() const { return sources.back(); }
   const Axis& axisOf(std::size_t population) const { return axes[populations[population].axis]; }

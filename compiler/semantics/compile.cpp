@@ -9,7 +9,8 @@ namespace popc {
 namespace {
 
 /// `model` has only its folders. Returns the errors.
-Diagnostics lowerInto(Model& model, const semantics::Names& names, const Overrides& overrides, semantics::MemoryIndices& memoryIndices) {
+Diagnostics lowerInto(Model& model, const semantics::Names& names, const Overrides& overrides,
+                      semantics::MemoryIndices& memoryIndices) {
   for (const auto& module : names.modules()) {
     model.sources.push_back(module.file->source);
     model.files.push_back(module.file);
@@ -44,7 +45,10 @@ Model compileModel(const SourcePointer& source, const std::vector<std::filesyste
     }
     memoryIndices.areTentative = memoryIndices.haveGrown;
     if (round < maxRounds) continue;
-    throw Failure({Code::tooComplex, {source}, "delays and cumulative sums with indices are nested about 100 deep", "join some of them"});
+    throw Failure({Code::tooComplex,
+                   {source},
+                   "delays and cumulative sums with indices are nested about 100 deep",
+                   "join some of them"});
   }
   if (model.stratified->populations.empty() && model.stratified->states.empty()) {
     throw Failure({Code::emptyModel,

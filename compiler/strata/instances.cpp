@@ -28,8 +28,14 @@ std::vector<std::size_t> firstOfEach(const std::vector<Stratified<Member>>& fami
 }  // namespace
 
 Instances::Instances(Model& model, Detail detail, MemoryReader readMemory)
-    : model_(model), stratified_(*model.stratified), graph_(*model.graph), detail_(detail), readMemory_(std::move(readMemory)),
-      firstPopulations_(firstOfEach(stratified_.populations)), firstStates_(firstOfEach(stratified_.states)), sizeAtStart_(graph_.size()) {}
+    : model_(model),
+      stratified_(*model.stratified),
+      graph_(*model.graph),
+      detail_(detail),
+      readMemory_(std::move(readMemory)),
+      firstPopulations_(firstOfEach(stratified_.populations)),
+      firstStates_(firstOfEach(stratified_.states)),
+      sizeAtStart_(graph_.size()) {}
 
 std::size_t Instances::member(Compartment compartment, std::size_t stratum) const {
   return (compartment.isState ? firstStates_ : firstPopulations_)[compartment.index] + stratum;
@@ -42,10 +48,12 @@ Expr Instances::leaf(Compartment compartment, std::size_t stratum) const {
 
 void Instances::requireRoom(double count) const {
   if (static_cast<double>(graph_.size() - sizeAtStart_) + count <= maxWrittenOut) return;
-  throw Failure({Code::tooComplex, span_,
-                 fmt::format("the model has more than {:.0f} million operations over all its strata", maxWrittenOut / 1e6),
-                 detail_ == Detail::full ? "an analysis writes out every pair of strata that mix; use fewer labels"
-                                         : "use fewer labels; a sum over pairs of strata is cheap if it is a matrix of parameters times a value of one of them"});
+  throw Failure(
+      {Code::tooComplex, span_,
+       fmt::format("the model has more than {:.0f} million operations over all its strata", maxWrittenOut / 1e6),
+       detail_ == Detail::full ? "an analysis writes out every pair of strata that mix; use fewer labels"
+                               : "use fewer labels; a sum over pairs of strata is cheap if it is a matrix of "
+                                 "parameters times a value of one of them"});
 }
 
 Exprs Instances::of(Expr formula, const Exprs& variables, const Span& span) {
@@ -59,7 +67,9 @@ const Exprs& Instances::table(Expr formula) {
   constexpr int deepest = 500;
   if (const auto known = tables_.find(formula); known != tables_.end()) return known->second;
   if (++depth_ > deepest) {
-    throw Failure({Code::tooComplex, span_, fmt::format("integrals, sums and delays are nested more than {} deep", deepest), "name fewer of them inside one another"});
+    throw Failure({Code::tooComplex, span_,
+                   fmt::format("integrals, sums and delays are nested more than {} deep", deepest),
+                   "name fewer of them inside one another"});
   }
   // The summand of a sum may never be written out whole.
   const auto stops = [&](Expr e) { return isLocalAlready(e) || e->op == Op::sum || tables_.contains(e); };
@@ -75,12 +85,14 @@ const Exprs& Instances::table(Expr formula) {
 
 /// Of many instances, only those are noted that a fault or a break can start in.
 void Instances::noteOrigin(Expr node, const Exprs& instances) {
-  const bool isPlain = (node->op >= Op::negate && node->op <= Op::multiply) || node->op == Op::select || node->op == Op::entry;
+  const bool isPlain =
+      (node->op >= Op::negate && node->op <= Op::multiply) || node->op == Op::select || node->op == Op::entry;
   const auto origin = model_.origins.find(node);
   if (origin == model_.origins.end() || (instances.size() > 1 && isPlain)) return;
   const Span span = origin->second;
   for (const Expr instance : instances) {
-    if (!isLeaf(instance->op) || (instances.size() == 1 && instance->op != Op::constant)) model_.origins.try_emplace(instance, span);
+    if (!isLeaf(instance->op) || (instances.size() == 1 && instance->op != Op::constant))
+      model_.origins.try_emplace(instance, span);
   }
 }
 
@@ -103,7 +115,9 @@ Exprs Instances::combine(const Exprs& variables, const Exprs& parts, const std::
 }
 
 Exprs Instances::instantiate(Expr node) {
-  const auto each = [&](const std::function<Expr(const Exprs&)>& make) { return combine(node.indices(), node->operands, make); };
+  const auto each = [&](const std::function<Expr(const Exprs&)>& make) {
+    return combine(node.indices(), node->operands, make);
+  };
   switch (node->op) {
     case Op::stratum: {
       Exprs positions(static_cast<std::size_t>(node->value));
@@ -165,7 +179,12 @@ Exprs Instances::readIntegrals(Expr node) {
   const auto target = targetOf(node, integrand.span);
   return combine(node.indices(), parts, [&](const Exprs& x) {
     if (x.back().is(0)) return x.back();
-    Term term{.axis = integrand.axis, .target = target, .span = integrand.span, .integrand = x.back(), .lower = x[0], .upper = x[1]};
+    Term term{.axis = integrand.axis,
+              .target = target,
+              .span = integrand.span,
+              .integrand = x.back(),
+              .lower = x[0],
+              .upper = x[1]};
     for (std::size_t i = 0; i < captures.size(); ++i) term.captures.push_back({captures[i], x[i + 2]});
     return addTerm(std::move(term));
   });
@@ -173,7 +192,8 @@ Exprs Instances::readIntegrals(Expr node) {
 
 Expr Instances::addTerm(Term term) {
   std::vector<std::uint32_t> key;
-  for (const std::size_t part : {term.axis, term.target ? *term.target + 1 : 0, term.population, std::size_t{term.isSum()}}) {
+  for (const std::size_t part :
+       {term.axis, term.target ? *term.target + 1 : 0, term.population, std::size_t{term.isSum()}}) {
     key.push_back(static_cast<std::uint32_t>(part));
   }
   for (const Expr input : term.inputs()) key.push_back(input->id);
@@ -182,7 +202,8 @@ Expr Instances::addTerm(Term term) {
   if (known) return known;
   const char* kind = term.isIntegral() ? "integral." : term.isSum() ? "sum." : "point.";
   std::string name = kind + std::to_string(model_.terms.size());
-  known = term.leaf = term.target ? graph_.newArray(std::move(name), ir::on::densities) : graph_.newScalar(std::move(name), ir::on::totals);
+  known = term.leaf = term.target ? graph_.newArray(std::move(name), ir::on::densities)
+                                  : graph_.newScalar(std::move(name), ir::on::totals);
   model_.terms.push_back(std::move(term));
   return known;
 }

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <unordered_map>
-#include <functional>
 
 #include "compiler/ir/positions.h"
 #include "compiler/ir/tabulate.h"
@@ -23,7 +23,8 @@ class Instances {
 
   Instances(Model& model, Detail detail, MemoryReader readMemory);
 
-  /// For each combination of `variables`, which include the formula's own. Throws Failure at `span` if they are too many.
+  /// For each combination of `variables`, which include the formula's own. Throws Failure at `span` if they are too
+  /// many.
   ir::Exprs of(ir::Expr formula, const ir::Exprs& variables, const Span& span);
 
   /// The place in the model of a stratum of a population or a state.
@@ -36,7 +37,8 @@ class Instances {
  private:
   const ir::Exprs& table(ir::Expr formula);
   ir::Exprs instantiate(ir::Expr node);
-  ir::Exprs combine(const ir::Exprs& variables, const ir::Exprs& parts, const std::function<ir::Expr(const ir::Exprs&)>& make);
+  ir::Exprs combine(const ir::Exprs& variables, const ir::Exprs& parts,
+                    const std::function<ir::Expr(const ir::Exprs&)>& make);
   ir::Exprs readDensities(ir::Expr node);
   ir::Exprs readIntegrals(ir::Expr node);
   std::optional<std::size_t> targetOf(ir::Expr reading, const Span& span);
@@ -57,7 +59,7 @@ class Instances {
   MemoryReader readMemory_;
   std::vector<std::size_t> firstPopulations_;  ///< of each family
   std::vector<std::size_t> firstStates_;
-  std::unordered_map<ir::Expr, ir::Exprs> tables_;  ///< over the node's own indices
+  std::unordered_map<ir::Expr, ir::Exprs> tables_;        ///< over the node's own indices
   std::map<std::vector<std::uint32_t>, ir::Expr> terms_;  ///< by what they are made of
   ir::Positions positions_;
   Span span_;  ///< of the formula at hand

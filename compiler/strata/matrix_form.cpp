@@ -52,7 +52,8 @@ class Factoring {
   static Parts masked(Expr condition, bool when, Parts parts) {
     const Expr zero = condition.graph().constant(0);
     std::erase_if(parts, [](const MatrixPart& part) { return part.outside.is(0); });
-    for (MatrixPart& part : parts) part.matrix = when ? select(condition, part.matrix, zero) : select(condition, zero, part.matrix);
+    for (MatrixPart& part : parts)
+      part.matrix = when ? select(condition, part.matrix, zero) : select(condition, zero, part.matrix);
     return parts;
   }
 

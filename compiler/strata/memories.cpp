@@ -13,7 +13,9 @@ using ir::Expr;
 using ir::Op;
 
 /// Where a length is 0 the memory is idle, on an axis of length 1.
-Expr unlessIdle(Expr length, Expr value, Expr otherwise) { return select(call(Op::equal, length, 0.0), otherwise, value); }
+Expr unlessIdle(Expr length, Expr value, Expr otherwise) {
+  return select(call(Op::equal, length, 0.0), otherwise, value);
+}
 
 std::string nameOfMemory(const Memory& memory, std::size_t stratum) { return memory.shape.family->nameOf(stratum); }
 
@@ -38,7 +40,8 @@ void Memories::addStates(const Memory& memory, Written& written) {
     const std::string name = nameOfMemory(memory, s);
     written.values.push_back(graph.newScalar(name, ir::on::totals));
     const Formula nothing{graph.constant(0), "the value of " + name, memory.value.span};
-    model_.states.push_back({name, memory.value.span, written.values.back(), nothing, nothing, memory.shape.stratum(s), true});
+    model_.states.push_back(
+        {name, memory.value.span, written.values.back(), nothing, nothing, memory.shape.stratum(s), true});
   }
 }
 
@@ -47,8 +50,13 @@ std::size_t Memories::axisFor(Expr length, const Memory& memory) {
   if (!isNew) return entry->second;
   ir::Graph& graph = *model_.graph;
   const Formula& written = memory.length;
-  model_.axes.push_back({"the time since", written.span, true, graph.newArray("since", ir::on::axis), {graph.constant(0), written.role, written.span},
-                         {unlessIdle(length, length, graph.constant(1)), written.role, written.span}, true});
+  model_.axes.push_back({"the time since",
+                         written.span,
+                         true,
+                         graph.newArray("since", ir::on::axis),
+                         {graph.constant(0), written.role, written.span},
+                         {unlessIdle(length, length, graph.constant(1)), written.role, written.span},
+                         true});
   return entry->second;
 }
 
@@ -62,12 +70,28 @@ void Memories::addPopulations(const Memory& memory, Written& written) {
     const std::string name = nameOfMemory(memory, s);
     const Formula nothing{graph.constant(0), "the value of " + name, span};
     const Formula one{graph.constant(1), nothing.role, span};
-    Population past{.name = name, .span = span, .axis = axisFor(lengths[s], memory), .density = graph.newArray(name, ir::on::densities),
-                    .initial = nothing, .growth = one, .mortality = nothing, .survival = one, .births = nothing, .source = nothing, .stratum = memory.shape.stratum(s)};
-    past.total = instances_.addTerm({.axis = past.axis, .span = span, .integrand = past.density, .lower = graph.constant(-infinity), .upper = graph.constant(infinity)});
+    Population past{.name = name,
+                    .span = span,
+                    .axis = axisFor(lengths[s], memory),
+                    .density = graph.newArray(name, ir::on::densities),
+                    .initial = nothing,
+                    .growth = one,
+                    .mortality = nothing,
+                    .survival = one,
+                    .births = nothing,
+                    .source = nothing,
+                    .stratum = memory.shape.stratum(s)};
+    past.total = instances_.addTerm({.axis = past.axis,
+                                     .span = span,
+                                     .integrand = past.density,
+                                     .lower = graph.constant(-infinity),
+                                     .upper = graph.constant(infinity)});
     written.values.push_back(memory.kind == Memory::Kind::window
                                  ? past.total
-                                 : instances_.addTerm({.axis = past.axis, .span = span, .population = model_.populations.size(), .position = model_.axes[past.axis].hi.value}));
+                                 : instances_.addTerm({.axis = past.axis,
+                                                       .span = span,
+                                                       .population = model_.populations.size(),
+                                                       .position = model_.axes[past.axis].hi.value}));
     model_.populations.push_back(std::move(past));
   }
 }
@@ -79,7 +103,8 @@ void Memories::addDelay(const Memory& memory, Written& written) {
   const ir::Exprs values = each(memory.value);
   written.isOpen = false;
   if (written.readsItself && !memory.before) {
-    throw Failure({Code::cycle, span, "this delay has no starting value, as its formula reads the delay itself", "give its value before the start: delay(x, D, BEFORE)"});
+    throw Failure({Code::cycle, span, "this delay has no starting value, as its formula reads the delay itself",
+                   "give its value before the start: delay(x, D, BEFORE)"});
   }
   const ir::Exprs lengths = each(memory.length);
   const ir::Exprs before = memory.before ? each(memory.before) : values;
@@ -88,7 +113,8 @@ void Memories::addDelay(const Memory& memory, Written& written) {
     Population& past = model_.populations[written.first + s];
     Formula start = past.initial;
     start.value = unlessIdle(lengths[s], before[s], past.initial.value);
-    if (memory.before) start.value = substitute(start.value, {{model_.time, model_.time - model_.axes[past.axis].position}});
+    if (memory.before)
+      start.value = substitute(start.value, {{model_.time, model_.time - model_.axes[past.axis].position}});
     if (start.value.dependsOn(ir::on::solution)) {
       history.changes.push_back({past.density, start});
     } else {
@@ -106,7 +132,8 @@ void Memories::complete() {
     const Memory& memory = model_.stratified->memories[waiting_[i]];
     const std::size_t first = written_[waiting_[i]].first;
     const ir::Exprs values = instances_.of(memory.value.value, memory.shape.variables, memory.value.span);
-    const ir::Exprs lengths = memory.length ? instances_.of(memory.length.value, memory.shape.variables, memory.value.span) : ir::Exprs();
+    const ir::Exprs lengths =
+        memory.length ? instances_.of(memory.length.value, memory.shape.variables, memory.value.span) : ir::Exprs();
     for (std::size_t s = 0; s < values.size(); ++s) {
       if (lengths.empty()) {
         model_.states[first + s].rate.value = values[s];

@@ -11,7 +11,8 @@ namespace popc::strata {
 ///   delay(E, D)        p(D),          where p starts as the history of E
 class Memories {
  public:
-  Memories(Model& model, Instances& instances) : model_(model), instances_(instances), written_(model.stratified->memories.size()) {}
+  Memories(Model& model, Instances& instances)
+      : model_(model), instances_(instances), written_(model.stratified->memories.size()) {}
 
   /// Adds what the memory needs, when it is first read.
   ir::Expr read(std::size_t memory, std::size_t stratum);

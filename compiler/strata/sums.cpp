@@ -32,7 +32,8 @@ Exprs Instances::addUp(Expr sum) {
   Expr total = graph_.constant(0);
   for (const auto& [outside, matrix, vector] : matrixFormOf(sum[0], variable)) {
     const Expr part = graph_.sum(matrix * vector, variable);
-    const bool isProduct = detail_ == Detail::compact && vector.dependsOn(ir::on::solution) && !vector.dependsOn(ir::on::outer) &&
+    const bool isProduct = detail_ == Detail::compact && vector.dependsOn(ir::on::solution) &&
+                           !vector.dependsOn(ir::on::outer) &&
                            (matrix * vector).indices().size() > vector.indices().size();
     if (part->op == ir::Op::sum && !part.dependsOnlyOn(ir::on::parameters) && !tables_.contains(part)) {
       Exprs values = isProduct ? multiply(part, matrix, vector) : addOneByOne(part);
@@ -58,7 +59,8 @@ Exprs Instances::addOneByOne(Expr sum) {
 
 /// The handle of a list of the formula's values.
 Expr Instances::tabulated(Expr formula, const Exprs& variables) {
-  const auto known = std::ranges::find_if(model_.coefficients, [&](const Coefficients& c) { return c.formula == formula && c.variables == variables; });
+  const auto known = std::ranges::find_if(
+      model_.coefficients, [&](const Coefficients& c) { return c.formula == formula && c.variables == variables; });
   if (known != model_.coefficients.end()) return known->leaf;
   const Expr leaf = graph_.newScalar("coefficients." + std::to_string(model_.coefficients.size()), ir::on::parameters);
   model_.coefficients.push_back({leaf, formula, variables, span_});

@@ -37,7 +37,8 @@ class Reach {
 ir::Exprs allButSeries(const Model& model) {
   ir::Exprs roots;
   for (const Formula* rate : model.rates()) roots.push_back(rate->value);
-  for (const Population& population : model.populations) roots.insert(roots.end(), {population.total, population.fertility.value});
+  for (const Population& population : model.populations)
+    roots.insert(roots.end(), {population.total, population.fertility.value});
   for (const Passage& passage : model.passages) roots.push_back(passage.flux.value);
   for (const Event& event : model.events) {
     roots.push_back(event.condition.value);

@@ -16,8 +16,11 @@ using ir::Exprs;
 class Writer {
  public:
   Writer(Model& model, Detail detail)
-      : model_(model), stratified_(*model.stratified), detail_(detail),
-        instances_(model, detail, [this](std::size_t memory, std::size_t stratum) { return memories_.read(memory, stratum); }),
+      : model_(model),
+        stratified_(*model.stratified),
+        detail_(detail),
+        instances_(model, detail,
+                   [this](std::size_t memory, std::size_t stratum) { return memories_.read(memory, stratum); }),
         memories_(model, instances_) {}
 
   void run() {
@@ -26,7 +29,8 @@ class Writer {
     for (std::size_t family = 0; family < stratified_.populations.size(); ++family) writeTotals(family);
     for (std::size_t family = 0; family < stratified_.populations.size(); ++family) writePopulations(family);
     for (std::size_t family = 0; family < stratified_.states.size(); ++family) {
-      for (const auto field : {&State::initial, &State::rate}) write(stratified_.states[family], field, model_.states, {true, family});
+      for (const auto field : {&State::initial, &State::rate})
+        write(stratified_.states[family], field, model_.states, {true, family});
     }
     for (const StratifiedTransfer& transfer : stratified_.transfers) writeTransfers(transfer);
     for (const StratifiedEvent& event : stratified_.events) writeEvents(event);
@@ -41,14 +45,21 @@ class Writer {
     for (const auto& family : stratified_.populations) {
       for (std::size_t s = 0; s < family.shape.family->size(); ++s) {
         const std::string name = family.shape.family->nameOf(s);
-        model_.populations.push_back({.name = name, .span = family.span, .axis = family.axis, .density = model_.graph->newArray(name, ir::on::densities),
-                                      .deathsReadAt = family.deathsReadAt, .stratum = family.shape.stratum(s)});
+        model_.populations.push_back({.name = name,
+                                      .span = family.span,
+                                      .axis = family.axis,
+                                      .density = model_.graph->newArray(name, ir::on::densities),
+                                      .deathsReadAt = family.deathsReadAt,
+                                      .stratum = family.shape.stratum(s)});
       }
     }
     for (const auto& family : stratified_.states) {
       for (std::size_t s = 0; s < family.shape.family->size(); ++s) {
         const std::string name = family.shape.family->nameOf(s);
-        model_.states.push_back({.name = name, .span = family.span, .leaf = model_.graph->newScalar(name, ir::on::totals), .stratum = family.shape.stratum(s)});
+        model_.states.push_back({.name = name,
+                                 .span = family.span,
+                                 .leaf = model_.graph->newScalar(name, ir::on::totals),
+                                 .stratum = family.shape.stratum(s)});
       }
     }
   }
@@ -65,8 +76,11 @@ class Writer {
 
   /// In each stratum. Where the role names the family, it then names the stratum.
   std::vector<Formula> each(const Formula& formula, const Exprs& variables, const Family* family = nullptr) {
-    const Exprs values = formula ? instances_.of(formula.value, variables, formula.span) : Exprs(static_cast<std::size_t>(ir::combinationsOf(variables)));
-    const std::size_t at = family == nullptr || variables.empty() ? std::string::npos : (" " + formula.role + " ").rfind(" " + family->name + " ");
+    const Exprs values = formula ? instances_.of(formula.value, variables, formula.span)
+                                 : Exprs(static_cast<std::size_t>(ir::combinationsOf(variables)));
+    const std::size_t at = family == nullptr || variables.empty()
+                               ? std::string::npos
+                               : (" " + formula.role + " ").rfind(" " + family->name + " ");
     std::vector<Formula> formulas(values.size(), formula);
     for (std::size_t s = 0; s < values.size(); ++s) {
       formulas[s].value = values[s];
@@ -76,20 +90,24 @@ class Writer {
   }
 
   template <class Member>
-  void write(const Stratified<Member>& family, Formula Member::* field, std::vector<Member>& members, Compartment compartment) {
+  void write(const Stratified<Member>& family, Formula Member::* field, std::vector<Member>& members,
+             Compartment compartment) {
     std::vector<Formula> formulas = each(family.*field, family.shape.variables, family.shape.family.get());
-    for (std::size_t s = 0; s < formulas.size(); ++s) members[instances_.member(compartment, s)].*field = std::move(formulas[s]);
+    for (std::size_t s = 0; s < formulas.size(); ++s)
+      members[instances_.member(compartment, s)].*field = std::move(formulas[s]);
   }
 
   void writeTotals(std::size_t family) {
     const Stratified<Population>& all = stratified_.populations[family];
     const Exprs totals = instances_.of(all.total, all.shape.variables, all.span);
-    for (std::size_t s = 0; s < totals.size(); ++s) model_.populations[instances_.member({false, family}, s)].total = totals[s];
+    for (std::size_t s = 0; s < totals.size(); ++s)
+      model_.populations[instances_.member({false, family}, s)].total = totals[s];
   }
 
   void writePopulations(std::size_t family) {
     using P = Population;
-    for (const auto field : {&P::births, &P::fertility, &P::growth, &P::initial, &P::exact, &P::source, &P::mortality, &P::survival}) {
+    for (const auto field :
+         {&P::births, &P::fertility, &P::growth, &P::initial, &P::exact, &P::source, &P::mortality, &P::survival}) {
       write(stratified_.populations[family], field, model_.populations, {false, family});
     }
   }
@@ -103,7 +121,8 @@ class Writer {
   void writeTransfers(const StratifiedTransfer& transfer) {
     const Shape& source = stratified_.shapeOf(transfer.from);
     const Shape& target = stratified_.shapeOf(transfer.to);
-    const bool oneByOne = transfer.alongAxis && (detail_ == Detail::full || ir::combinationsOf(transfer.loops) < longSum);
+    const bool oneByOne =
+        transfer.alongAxis && (detail_ == Detail::full || ir::combinationsOf(transfer.loops) < longSum);
     if (oneByOne || detail_ == Detail::full) writeEachArrow(transfer, source, target);
     if (oneByOne || transfer.from.isState) return;
     Formula loss = transfer.rate;
@@ -131,20 +150,26 @@ class Writer {
       if (values[i].is(0) && (hasStrata(transfer.rate.value) || transfer.from == transfer.to)) continue;
       const std::size_t from = i / perSource;
       const auto to = static_cast<std::size_t>(targets[i]->value);
-      Formula formula{values[i], fmt::format("the transfer from {} to {}", source.family->nameOf(from), target.family->nameOf(to)), span, transfer.rate.written};
+      Formula formula{values[i],
+                      fmt::format("the transfer from {} to {}", source.family->nameOf(from), target.family->nameOf(to)),
+                      span, transfer.rate.written};
       if (transfer.alongAxis) {
         addTransfer(instances_.member(transfer.from, from), instances_.member(transfer.to, to), std::move(formula));
       } else {
-        model_.passages.push_back({instances_.leaf(transfer.from, from), instances_.leaf(transfer.to, to), std::move(formula)});
+        model_.passages.push_back(
+            {instances_.leaf(transfer.from, from), instances_.leaf(transfer.to, to), std::move(formula)});
       }
     }
   }
 
   void writeEvents(const StratifiedEvent& family) {
     const std::size_t first = model_.events.size();
-    const auto count = static_cast<std::size_t>(std::min(ir::combinationsOf(family.variables), strata::maxWrittenOut + 1));
+    const auto count =
+        static_cast<std::size_t>(std::min(ir::combinationsOf(family.variables), strata::maxWrittenOut + 1));
     if (count > maxStrata) {
-      throw Failure({Code::tooComplex, family.timing.span, fmt::format("this makes more than {} events, one for each stratum", maxStrata), "use fewer labels"});
+      throw Failure({Code::tooComplex, family.timing.span,
+                     fmt::format("this makes more than {} events, one for each stratum", maxStrata),
+                     "use fewer labels"});
     }
     std::vector<Event> events(count, family.timing);
     for (const auto field : {&Event::period, &Event::first, &Event::last, &Event::condition}) {
@@ -174,8 +199,10 @@ class Writer {
     const std::size_t event = all.follow(eventVariables);
     for (std::size_t i = 0; i < values.size(); ++i, all.next()) {
       if (applies[i].is(0)) continue;
-      const Formula value{values[i], "the new value of " + shape.family->nameOf(all.placeIn(stratum)), change.value.span, change.value.written};
-      model_.events[firstEvent + all.placeIn(event)].changes.push_back({instances_.leaf(change.target, all.placeIn(stratum)), value});
+      const Formula value{values[i], "the new value of " + shape.family->nameOf(all.placeIn(stratum)),
+                          change.value.span, change.value.written};
+      model_.events[firstEvent + all.placeIn(event)].changes.push_back(
+          {instances_.leaf(change.target, all.placeIn(stratum)), value});
     }
   }
 
@@ -184,18 +211,22 @@ class Writer {
     for (const auto& [target, value] : event.changes) {
       const auto [first, isNew] = lines.try_emplace(target, value.span.line);
       if (isNew) continue;
-      throw Failure({Code::duplicate, value.span, fmt::format("'{}' is given twice", model_.graph->nameOf(target)), fmt::format("the first is on line {}", first->second)});
+      throw Failure({Code::duplicate, value.span, fmt::format("'{}' is given twice", model_.graph->nameOf(target)),
+                     fmt::format("the first is on line {}", first->second)});
     }
   }
 
   void writeSeries(const Stratified<Series>& family) {
     const Family& names = *family.shape.family;
     if (ir::combinationsOf(family.shape.variables) > 4 * maxStrata) {
-      throw Failure({Code::tooComplex, family.value.span, fmt::format("{} would be more than {} series", names.declared(), 4 * maxStrata), "report a sum over some of its indices"});
+      throw Failure({Code::tooComplex, family.value.span,
+                     fmt::format("{} would be more than {} series", names.declared(), 4 * maxStrata),
+                     "report a sum over some of its indices"});
     }
     const Family inRole{names.name, names.dimensions};
     std::vector<Formula> values = each(family.value, family.shape.variables, &inRole);
-    for (std::size_t s = 0; s < values.size(); ++s) model_.series.push_back({names.nameOf(s), std::move(values[s]), family.shape.stratum(s)});
+    for (std::size_t s = 0; s < values.size(); ++s)
+      model_.series.push_back({names.nameOf(s), std::move(values[s]), family.shape.stratum(s)});
   }
 
   Model& model_;
@@ -212,7 +243,8 @@ void writeOut(Model& model, Detail detail) { Writer(model, detail).run(); }
 Model writtenOutInFull(const Model& model) {
   const StratifiedModel& stratified = *model.stratified;
   Model full = model;
-  if (stratified.indices.empty() && std::ranges::all_of(stratified.transfers, &StratifiedTransfer::alongAxis)) return full;
+  if (stratified.indices.empty() && std::ranges::all_of(stratified.transfers, &StratifiedTransfer::alongAxis))
+    return full;
   std::erase_if(full.axes, [](const Axis& axis) { return axis.isMemory; });
   full.populations.clear();
   full.states.clear();

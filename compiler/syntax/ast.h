@@ -91,7 +91,7 @@ struct Declaration {
   std::vector<Name> arguments;
   std::vector<Expression> values;
   std::vector<Field> fields;
-  std::vector<Place> places;  ///< in the brackets after the name; of a transfer, after `for`
+  std::vector<Place> places;    ///< in the brackets after the name; of a transfer, after `for`
   std::vector<Name> moreNames;  ///< of a table
   std::vector<Arrow> arrows;
   std::optional<Expression> last;  ///< after `until`

@@ -65,7 +65,8 @@ class Builder {
         {P::OUTPUT, Kind::output},   {P::FN, Kind::function}, {P::AGE, Kind::age},
         {P::SIZE, Kind::size},       {P::STATE, Kind::state}, {P::POPULATION, Kind::population},
         {P::AT, Kind::at},           {P::EVERY, Kind::every}, {P::TRANSFER, Kind::transfer},
-        {P::TABLE, Kind::table},     {P::RUN, Kind::run},     {P::IMPORT, Kind::importModule}, {P::INDEX, Kind::index}, {P::WHEN, Kind::when}};
+        {P::TABLE, Kind::table},     {P::RUN, Kind::run},     {P::IMPORT, Kind::importModule},
+        {P::INDEX, Kind::index},     {P::WHEN, Kind::when}};
     ast::Declaration result{.kind = kinds.at(tree->getStart()->getType())};
     for (auto* word : tree->getRuleContexts<P::NameContext>()) {
       if (result.name.text.empty()) {
@@ -84,7 +85,8 @@ class Builder {
   ast::Field field(P::FieldContext* tree) {
     Expression value = build(tree->expression());
     if (tree->column != nullptr) return {{"where", span(tree->getStart())}, std::move(value), literal(tree->column)};
-    ast::Field result{.name = name(tree->target->name()), .value = std::move(value), .subscripts = build(tree->target).subscripts};
+    ast::Field result{
+        .name = name(tree->target->name()), .value = std::move(value), .subscripts = build(tree->target).subscripts};
     if (tree->inner != nullptr) result.inner = build(tree->inner);
     return result;
   }
@@ -208,10 +210,10 @@ class Builder {
     call.operands = all(tree->expression());
     if (tree->interval() == nullptr && tree->loops() == nullptr && tree->over() == nullptr) return;
     if (call.operands.size() != 1) {
-      throw Failure({Code::syntax, call.span,
-                     fmt::format("only one formula can stand before '{}'", tree->over() == nullptr ? "for" : "over"),
-                     call.text == "sum" ? "the form is: sum(x[q] for q in region)"
-                                        : "the form is: integral(u for a in [1, 2])"});
+      throw Failure(
+          {Code::syntax, call.span,
+           fmt::format("only one formula can stand before '{}'", tree->over() == nullptr ? "for" : "over"),
+           call.text == "sum" ? "the form is: sum(x[q] for q in region)" : "the form is: integral(u for a in [1, 2])"});
     }
     if (tree->loops() != nullptr) {
       call.kind = Form::loopCall;

@@ -11,7 +11,8 @@ namespace {
 
 Word::Kind kindOf(std::size_t type) {
   using L = PopLexer;
-  if (type == L::NAME || type == L::FROM || type == L::WHERE || type == L::UNTIL || type == L::OVER) return Word::Kind::name;
+  if (type == L::NAME || type == L::FROM || type == L::WHERE || type == L::UNTIL || type == L::OVER)
+    return Word::Kind::name;
   if (type >= L::PARAM && type <= L::RUN) return Word::Kind::keyword;
   if (type == L::NUMBER) return Word::Kind::number;
   return type == L::TEXT ? Word::Kind::text : Word::Kind::symbol;

@@ -50,7 +50,9 @@ std::string printHead(const Expression& e) {
   return e.text + printSubscripts(e.subscripts) + (e.member.text.empty() ? "" : "." + e.member.text);
 }
 
-std::string printBinding(const Expression& e) { return (e.kind == Form::loopCall ? "for " : "over ") + print(e.places); }
+std::string printBinding(const Expression& e) {
+  return (e.kind == Form::loopCall ? "for " : "over ") + print(e.places);
+}
 
 std::string label(const Expression& e) {
   switch (e.kind) {
@@ -145,8 +147,9 @@ std::string printFactor(const Expression& expression) {
 }
 
 std::string printTree(const ast::File& file) {
-  constexpr std::array keywords = {"param", "let",      "weight", "output", "fn",    "age",    "size",   "population",
-                                   "state", "transfer", "at",     "every",  "table", "import", "import", "run", "index", "when"};
+  constexpr std::array keywords = {"param", "let",        "weight", "output",   "fn",    "age",
+                                   "size",  "population", "state",  "transfer", "at",    "every",
+                                   "table", "import",     "import", "run",      "index", "when"};
   std::string text;
   for (const auto& declaration : file.declarations) {
     text += keywords.at(static_cast<std::size_t>(declaration.kind));

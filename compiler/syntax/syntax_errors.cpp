@@ -152,8 +152,10 @@ Diagnostic ErrorStrategy::describe(antlr4::Parser& parser, const antlr4::Token& 
   std::string hint = commonMistake(previous, found, expected);
   if (found.getTokenIndex() == 2 && found.getType() == P::OPEN && tokens.get(0)->getType() >= P::PARAM &&
       tokens.get(0)->getType() <= P::OUTPUT) {
-    hint = fmt::format("a function is declared as: fn {0}(x) = ...; a formula that reads the axis needs no argument: "
-                       "let {0} = ...", previous.getText());
+    hint = fmt::format(
+        "a function is declared as: fn {0}(x) = ...; a formula that reads the axis needs no argument: "
+        "let {0} = ...",
+        previous.getText());
   }
   if (found.getType() == P::LESS && expected.contains(std::size_t{P::ASSIGN})) hint = "assign with =, not with <-";
   if (found.getType() == P::ASSIGN && found.getTokenIndex() > 1 && hint.empty()) {

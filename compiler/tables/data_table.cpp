@@ -23,8 +23,9 @@ std::shared_ptr<const tables::Lookup::Contents> DataTable::bind(ir::Frame& frame
   }
   const auto sheet = tables::sharedSheet(file(texts), query.fileSpan);
   if (!last || sheet != lastSheet || values != lastInputs) {
-    last = std::make_shared<const tables::Lookup::Contents>(
- settled.indices.empty() ? lookup.fill(readGrid(*sheet, settled), settled) : lookup.fill(readLabelled(*sheet, settled), settled));
+    last = std::make_shared<const tables::Lookup::Contents>(settled.indices.empty()
+                                                                ? lookup.fill(readGrid(*sheet, settled), settled)
+                                                                : lookup.fill(readLabelled(*sheet, settled), settled));
     lastSheet = sheet;
     lastInputs = std::move(values);
   }

@@ -50,7 +50,8 @@ std::vector<double> endsOf(ir::Interval range, Outside outside) {
 
 }  // namespace
 
-Lookup::Lookup(ir::Graph& graph, const Query& query) : hasIndices_(!query.indices.empty()), degree_(degreeOf(query.interpolation)), outside_(query.outside) {
+Lookup::Lookup(ir::Graph& graph, const Query& query)
+    : hasIndices_(!query.indices.empty()), degree_(degreeOf(query.interpolation)), outside_(query.outside) {
   const auto leaf = [&](const std::string& part) {
     return graph.newScalar(query.name + '.' + part, ir::on::parameters);
   };

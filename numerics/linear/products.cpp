@@ -15,7 +15,8 @@ void multiplyMatrices(RowMajor<const double> left, RowMajor<const double> right,
   POPC_ASSERT(left.columns == right.rows);
   // By columns, as Eigen has them elsewhere, these are the transposes.
   const auto transposed = [](RowMajor<const double> m) {
-    return Eigen::Map<const Eigen::MatrixXd>(m.data, static_cast<Eigen::Index>(m.columns), static_cast<Eigen::Index>(m.rows));
+    return Eigen::Map<const Eigen::MatrixXd>(m.data, static_cast<Eigen::Index>(m.columns),
+                                             static_cast<Eigen::Index>(m.rows));
   };
   Eigen::Map<Eigen::MatrixXd>(product, static_cast<Eigen::Index>(right.columns), static_cast<Eigen::Index>(left.rows))
       .noalias() = transposed(right) * transposed(left);

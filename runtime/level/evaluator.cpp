@@ -62,8 +62,12 @@ Evaluator::Pass Evaluator::finish(Drafts drafts, const std::string& name) {
 
 void Evaluator::addTerms() {
   std::vector<Drafts> drafts(plan_.stages().size(), Drafts(model_.axes.size()));
+  std::vector<ir::Kernel> numbers(plan_.stages().size(), {"sums"});
   for (const PlannedTerm& term : plan_) {
     if (term.target) arrays_[*term.target].push_back(term.leaf);
+    if (term.isSum())
+      (term.target ? drafts[term.stage][*term.target].stores : numbers[term.stage].after)
+          .push_back({term.leaf, term.sum});
     store_.add(term, [&](ir::Expr value) { return request(drafts[term.stage], *term.target, value); });
     auto& integrator = integrators_.emplace_back();
     if (!term.isIntegral()) continue;
@@ -73,6 +77,8 @@ void Evaluator::addTerms() {
   }
   for (std::size_t stage = 0; stage < drafts.size(); ++stage) {
     termPasses_.push_back(finish(std::move(drafts[stage]), fmt::format("integrands_{}", stage + 1)));
+    if (!numbers[stage].after.empty())
+      termPasses_.back().emplace_back(std::nullopt, program_.add(std::move(numbers[stage])));
   }
 }
 
@@ -140,7 +146,7 @@ void Evaluator::setBorders(Level& level, std::size_t axis, const std::vector<dou
 }
 
 void Evaluator::run(const Pass& pass, Level& level) {
-  for (const auto& [axis, kernel] : pass) program_.run(kernel, level.frame, 0, level.nodes(axis));
+  for (const auto& [axis, kernel] : pass) program_.run(kernel, level.frame, 0, axis ? level.nodes(*axis) : 0);
 }
 
 /// A level's rule for the driver of terms.

@@ -68,8 +68,8 @@ class Evaluator {
 
  private:
   class GaussRule;
-  /// One kernel for each axis on which arrays are wanted.
-  using Pass = std::vector<std::pair<std::size_t, jit::Program::Id>>;
+  /// One kernel for each axis on which arrays are wanted, and perhaps one for numbers.
+  using Pass = std::vector<std::pair<std::optional<std::size_t>, jit::Program::Id>>;
   using Drafts = std::vector<ir::Kernel>;
 
   ir::Expr request(Drafts& drafts, std::size_t axis, ir::Expr value);

@@ -41,6 +41,7 @@ ir::Exprs cohortRates(const Model& model, std::size_t axis) {
     if (term.target != axis) continue;
     const ir::Exprs operands = term.operands();
     rates.insert(rates.end(), operands.begin(), operands.end());
+    if (term.isSum()) continue;
     // Where a limit or a position passes an end of its axis, it starts to be clipped.
     for (const ir::Expr moving : term.isIntegral() ? ir::Exprs{term.lower, term.upper} : operands) {
       for (const Formula* end : {&model.axes[term.axis].lo, &model.axes[term.axis].hi}) {

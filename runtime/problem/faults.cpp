@@ -149,7 +149,8 @@ void throwIfFaulty(const Model& model, const ir::Frame& frame, const std::vector
     if (values == nullptr || std::all_of(values, values + count, [](double v) { return std::isfinite(v); })) continue;
     for (const Expr input : term.inputs()) {
       const bool openLimit = input->op == Op::constant && std::isinf(input->value);
-      if (!openLimit) check({input, term.isIntegral() ? "an integrand" : "a position", term.span});
+      if (!openLimit)
+        check({input, term.isIntegral() ? "an integrand" : term.isSum() ? "a sum" : "a position", term.span});
     }
   }
   for (const Formula* rate : model.rates()) check(*rate);

@@ -60,6 +60,10 @@ Found findNoPopulation(const Problem& problem) {
   return problem.model->populations.empty() ? Obstacle{"it has no population", {problem.model->source()}} : Found();
 }
 
+Found findLongSum(const Problem& problem) {
+  return findTerm(problem, "it has a sum over many strata", [](const Term& term) { return term.isSum(); });
+}
+
 Found findSeveralPopulations(const Problem& problem) {
   const auto& populations = problem.model->populations;
   return populations.size() > 1 ? Obstacle{"it has several populations", populations[1].span} : Found();
@@ -129,7 +133,7 @@ Found findGrowthJump(const Problem& problem) {
 }
 
 Found findPointValue(const Problem& problem) {
-  return findTerm(problem, "it reads a density at a point", [](const Term& term) { return !term.isIntegral(); });
+  return findTerm(problem, "it reads a density at a point", [](const Term& term) { return term.isPointValue(); });
 }
 
 Found findCondition(const Problem& problem) {
@@ -265,6 +269,7 @@ constexpr auto known = std::to_array<Detector>({
     {Feature::delays, findDelay},
     {Feature::states, findStates},
     {Feature::noPopulation, findNoPopulation},
+    {Feature::longSums, findLongSum},
     {Feature::severalPopulations, findSeveralPopulations},
     {Feature::severalAxes, findSeveralAxes},
     {Feature::sizeAxis, findSizeAxis},

@@ -19,6 +19,7 @@ enum class Feature : std::uint8_t {
   delays,  ///< and cumulative sums over a span
   states,
   noPopulation,
+  longSums,  ///< over strata, as terms
   severalPopulations,
   severalAxes,
   sizeAxis,

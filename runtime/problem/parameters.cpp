@@ -30,17 +30,21 @@ const Parameter& settableParameter(const Model& model, const std::string& name) 
     if (parameter.hidden) continue;
     if (!strataNamed(parameter, name).empty()) return parameter;
     if (parameter.name == bare) {
-      refuseOption(parameter.family ? fmt::format("'{}' has no closing bracket", name) : fmt::format("{} has no index", bare),
-                   parameter.family ? fmt::format("write {}, in quotes for the shell", parameter.family->nameOf(0))
-                                    : fmt::format("write {0} alone, or declare it with one, as in: param {0}[region] = 1", bare));
+      refuseOption(
+          parameter.family ? fmt::format("'{}' has no closing bracket", name) : fmt::format("{} has no index", bare),
+          parameter.family
+              ? fmt::format("write {}, in quotes for the shell", parameter.family->nameOf(0))
+              : fmt::format("write {0} alone, or declare it with one, as in: param {0}[region] = 1", bare));
     }
     names.push_back(parameter.name);
   }
   refuseOption(fmt::format("the model has no parameter '{}'", name),
-               suggest(bare, names, names.empty() ? "only a 'param' can be set, and it has none" : "it has " + listInWords(names)));
+               suggest(bare, names,
+                       names.empty() ? "only a 'param' can be set, and it has none" : "it has " + listInWords(names)));
 }
 
-std::map<std::string, std::string> bindParameters(const Model& model, const Overrides& overrides, ir::Frame& frame, Ranges ranges) {
+std::map<std::string, std::string> bindParameters(const Model& model, const Overrides& overrides, ir::Frame& frame,
+                                                  Ranges ranges) {
   requirePremises(model, overrides);
   for (const auto& given : overrides) settableParameter(model, given.first);
   Binder binder(model, overrides, frame, ranges);

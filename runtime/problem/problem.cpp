@@ -150,7 +150,8 @@ void setRanges(Problem& problem) {
   for (const Axis& axis : problem.model->axes) {
     const ir::Interval range{problem.value(axis.lo), problem.value(axis.hi)};
     if (axis.isMemory && !(range.hi > 0 && std::isfinite(range.hi))) {
-      throw Failure({Code::badValue, axis.span, fmt::format("{} is {}", axis.hi.role, range.hi), "it must be finite, and 0 or more"});
+      throw Failure({Code::badValue, axis.span, fmt::format("{} is {}", axis.hi.role, range.hi),
+                     "it must be finite, and 0 or more"});
     }
     const bool overflows = std::isfinite(range.hi) && std::isinf(range.hi - range.lo);
     if (!std::isfinite(range.lo) || overflows || !(range.hi - range.lo > 1e-9 * std::abs(range.lo))) {

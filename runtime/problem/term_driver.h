@@ -19,7 +19,7 @@
 //   put(term, node, value)    takes a result
 //
 // A rule is what is a method's own.
-//   beginStage(stage)         any passes over the cells that serve the whole stage
+//   beginStage(stage)         any passes over the cells that serve the whole stage, and its sums
 //   total(term)               puts an integral that is a number in its place, unless beginStage() did
 //   covers(term, x)           whether x is on the term's axis
 //   densityAt(term, x)        for an x that is
@@ -83,6 +83,11 @@ void computeTerms(const TermPlan& plan, Store& store, Rule& rule) {
         case TermKind::pointValue:
           store.put(term, 0, computePointValue(term, 0, store, rule));
           break;
+        case TermKind::sum:
+          if constexpr (TakesVaryingTerms<Rule>) {
+            if (term.target) rule.endVarying(term);
+          }
+          break;
         case TermKind::varyingIntegral:
         case TermKind::kernel:
         case TermKind::varyingPointValue:
@@ -106,6 +111,7 @@ class TermsInFrame {
   void add(const PlannedTerm& term, const ArrayFor& arrayFor = {}) {
     POPC_ASSERT(term.index == operands_.size());
     Operands& own = operands_.emplace_back();
+    if (term.isSum()) return;
     if (term.target) {
       for (const ir::Expr operand : term.operands()) own.arrays.push_back(arrayFor(operand));
     } else {

@@ -13,6 +13,7 @@ using ir::Expr;
 
 TermKind kindOf(const Term& term) {
   POPC_ASSERT(term.target || term.captures.empty());
+  if (term.isSum()) return TermKind::sum;
   if (!term.isIntegral()) return term.target ? TermKind::varyingPointValue : TermKind::pointValue;
   if (!term.target) return TermKind::integral;
   return term.captures.empty() ? TermKind::varyingIntegral : TermKind::kernel;
@@ -29,12 +30,15 @@ ir::Exprs sharedPartsOf(Expr integrand) {
 TermPlan::TermPlan(const Model& model, Staging staging) {
   for (const Term& term : model.terms) indexOf_.emplace(term.leaf, indexOf_.size());
   terms_.reserve(model.terms.size());
+  std::unordered_map<Expr, std::size_t> firstRows;  // by the vector
   for (const Term& written : model.terms) {
     PlannedTerm& term = terms_.emplace_back(PlannedTerm{written});
     const ir::Exprs inputs = term.inputs();
     term.index = terms_.size() - 1;
     term.kind = kindOf(term);
-    term.reads = termsAmong(inputs);
+    const bool isRow = term.isSum() && term.sum->op == ir::Op::dot;
+    term.firstRow = isRow ? firstRows.try_emplace(term.sum[1], term.index).first->second : term.index;
+    if (term.firstRow == term.index) term.reads = termsAmong(inputs);
     POPC_ASSERT(std::ranges::all_of(term.reads, [&](std::size_t read) { return read < term.index; }));
     term.readsTotals = std::ranges::any_of(inputs, [](Expr e) { return e.dependsOn(ir::on::totals); });
     if (term.isIntegral()) term.arrays = ir::collect({term.integrand}, [](Expr e) { return e->op == ir::Op::element; });
@@ -62,7 +66,7 @@ std::vector<TermStage> TermPlan::stagesOf(const std::vector<std::size_t>& some) 
   std::vector<std::size_t> knownFrom(terms_.size());  // the first stage that may read each term
   for (const std::size_t index : some) {
     std::size_t stage = 0;
-    for (const std::size_t read : terms_[index].reads) stage = std::max(stage, knownFrom[read]);
+    for (const std::size_t read : readBy(index)) stage = std::max(stage, knownFrom[read]);
     if (stage == stages.size()) stages.emplace_back();
     stages[stage].push_back(index);
     knownFrom[index] = stage + 1;
@@ -74,8 +78,9 @@ std::vector<TermStage> TermPlan::stagesInOrder() const {
   std::vector<TermStage> stages;
   const auto joinsLast = [&](const PlannedTerm& term) {
     const PlannedTerm& first = terms_[stages.back().front()];
-    return term.kind == TermKind::integral && first.kind == TermKind::integral && term.axis == first.axis &&
-           std::ranges::all_of(term.reads, [&](std::size_t read) { return read < first.index; });
+    return (term.kind == TermKind::integral || term.kind == TermKind::sum) && term.kind == first.kind &&
+           term.axis == first.axis && term.target == first.target &&
+           std::ranges::all_of(readBy(term.index), [&](std::size_t read) { return read < first.index; });
   };
   for (const PlannedTerm& term : terms_) {
     if (stages.empty() || !joinsLast(term)) stages.emplace_back();
@@ -91,7 +96,7 @@ std::vector<std::size_t> TermPlan::neededFor(const ir::Exprs& roots) const {
   for (std::size_t index = terms_.size(); index-- > 0;) {
     if (!isNeeded[index]) continue;
     needed.push_back(index);
-    for (const std::size_t read : terms_[index].reads) isNeeded[read] = true;
+    for (const std::size_t read : readBy(index)) isNeeded[read] = true;
   }
   std::ranges::reverse(needed);
   return needed;

@@ -12,12 +12,13 @@
 //   kernel              I(x) = integral of f(y, c(x)) from lo(x) to hi(x), where c are the captured values
 //   pointValue          P    = u(p)
 //   varyingPointValue   P(x) = u(p(x))
+//   sum                 a local formula that reads many strata; a number, or an array along x
 //
 // Each may read terms that the model lists before it. The plan says what each one is, in which stages they can be
 // computed and which are needed for what. term_driver.h computes them by it.
 namespace popc {
 
-enum class TermKind : std::uint8_t { integral, varyingIntegral, kernel, pointValue, varyingPointValue };
+enum class TermKind : std::uint8_t { integral, varyingIntegral, kernel, pointValue, varyingPointValue, sum };
 
 struct PlannedTerm : Term {
   /// The places in operands().
@@ -26,9 +27,11 @@ struct PlannedTerm : Term {
   std::size_t index = 0;  ///< in the model
   TermKind kind{};
   std::size_t stage = 0;
-  std::vector<std::size_t> reads;  ///< the terms among its inputs
-  bool readsTotals = false;        ///< terms that are numbers, or states
-  ir::Exprs arrays;                ///< that the integrand reads: the position, densities and terms that vary
+  std::vector<std::size_t>
+      reads;                 ///< the terms among its inputs. Of the rows of a matrix product only the first lists them
+  std::size_t firstRow = 0;  ///< of that product; else its own index
+  bool readsTotals = false;  ///< terms that are numbers, or states
+  ir::Exprs arrays;          ///< that the integrand reads: the position, densities and terms that vary
   /// Of a kernel: the parts of the integrand that vary with y but not with x, and so serve for every x.
   ir::Exprs sharedParts;
 };
@@ -38,7 +41,8 @@ using TermStage = std::vector<std::size_t>;
 
 enum class Staging : std::uint8_t {
   fewest,   ///< each term as early as can be
-  inOrder,  ///< as in the model: neighbours share a stage only if they are integrals over one axis to a number
+  inOrder,  ///< as in the model: neighbours share a stage only if they are integrals over one axis to a number, or like
+            ///< sums
 };
 
 /// The terms as a loop sees them in which the newborn depend on terms, and those on the newborn.
@@ -72,6 +76,7 @@ class TermPlan {
  private:
   std::vector<std::size_t> termsAmong(const ir::Exprs& roots) const;
   std::vector<TermStage> stagesInOrder() const;
+  const std::vector<std::size_t>& readBy(std::size_t index) const { return terms_[terms_[index].firstRow].reads; }
 
   std::vector<PlannedTerm> terms_;
   std::unordered_map<ir::Expr, std::size_t> indexOf_;  ///< by leaf

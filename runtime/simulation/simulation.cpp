@@ -11,6 +11,7 @@
 #include "runtime/events/triggers.h"
 #include "runtime/methods/registry.h"
 #include "runtime/problem/faults.h"
+#include "runtime/problem/parameters.h"
 #include "runtime/problem/schedule.h"
 #include "runtime/results/rows.h"
 #include "runtime/simulation/inspection.h"
@@ -18,7 +19,6 @@
 #include "runtime/start/matching.h"
 #include "support/team.h"
 #include "support/text.h"
-#include "runtime/problem/parameters.h"
 
 namespace popc {
 namespace {
@@ -111,7 +111,8 @@ void listParameters(const Problem& problem, Result& result) {
     if (parameter.text) {
       result.parameters.emplace_back(parameter.name, problem.texts.at(parameter.name));
     } else {
-      for (auto& [name, value] : listedValues(parameter, problem.frame)) result.parameters.emplace_back(std::move(name), value);
+      for (auto& [name, value] : listedValues(parameter, problem.frame))
+        result.parameters.emplace_back(std::move(name), value);
     }
   }
 }

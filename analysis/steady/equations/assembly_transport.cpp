@@ -64,11 +64,12 @@ void Assembly::addGains(std::size_t axis, std::size_t e, std::size_t node, std::
   for (std::size_t i = 0; i < along.transfers.size(); ++i) {
     const Transfer& transfer = model_.transfers[along.transfers[i]];
     const std::size_t from = equations_.slots[transfer.from];
-    const std::size_t to = equations_.slots[transfer.to];
     const Dual perHead = rate(gains.size() * ratesPerPopulation + i, transfer.rate);
     const Dual flow = duals_.product(perHead, field(axis, e, node, 1 + from));
     losses[from] += perHead.value;
     gains[from] = duals_.difference(gains[from], flow);
+    if (transfer.to == Transfer::away) continue;
+    const std::size_t to = equations_.slots[transfer.to];
     if (closed.empty() || closed[transfer.from]) gains[to] = duals_.combine(1, gains[to], 1, flow);
   }
 }

@@ -18,7 +18,8 @@ const Definition& definitionOf(const Lowering& lowering, const ast::Declaration&
 }
 
 void completePopulation(Lowering& lowering, const ast::Declaration& declaration) {
-  Stratified<Population>& p = lowering.stratified.populations[lowering.expressions.valueOf(definitionOf(lowering, declaration))->index];
+  Stratified<Population>& p =
+      lowering.stratified.populations[lowering.expressions.valueOf(definitionOf(lowering, declaration))->index];
   const Axis& axis = lowering.model.axes[p.axis];
   lowering.enter(p.shape);
   checkFields(declaration, {"initial", "growth", "mortality", "survival", "births", "fertility", "source", "exact"},
@@ -62,14 +63,17 @@ void setRunDefaults(Lowering& lowering, const ast::Declaration& declaration) {
     }
     *target = lowering.constant(given->value, fmt::format("'{}'", name));
   }
-  const auto setWord = [&](const std::string& name, std::optional<RunDefaults::Word>& word, const char* fault, const char* form) {
+  const auto setWord = [&](const std::string& name, std::optional<RunDefaults::Word>& word, const char* fault,
+                           const char* form) {
     const ast::Field* given = declaration.field(name);
     if (given == nullptr) return;
-    if (given->value.kind != ast::Expression::Kind::text) throw Failure({Code::wrongUse, given->value.span, fault, form});
+    if (given->value.kind != ast::Expression::Kind::text)
+      throw Failure({Code::wrongUse, given->value.span, fault, form});
     word = {given->value.text, given->value.span};
   };
   setWord("method", run.method, "a method's name stands in quotes", R"(method = "rk4-characteristics")");
-  setWord("from", run.from, "what a run starts from stands in quotes", R"(from = "equilibrium"; the time at which it starts is 'start')");
+  setWord("from", run.from, "what a run starts from stands in quotes",
+          R"(from = "equilibrium"; the time at which it starts is 'start')");
 }
 
 Stratified<Series> completeResult(Lowering& lowering, const ast::Declaration& declaration) {
@@ -82,11 +86,13 @@ Stratified<Series> completeResult(Lowering& lowering, const ast::Declaration& de
 /// Those of a population with indices follow their sum.
 void listSeriesOfPopulations(Lowering& lowering) {
   for (const Stratified<Population>& p : lowering.stratified.populations) {
-    for (const auto& [suffix, formula] : {std::pair(".total", Formula{p.total, "the total of " + p.name, p.span}), std::pair(".births", p.births)}) {
+    for (const auto& [suffix, formula] :
+         {std::pair(".total", Formula{p.total, "the total of " + p.name, p.span}), std::pair(".births", p.births)}) {
       const auto add = [&, ending = suffix](const Formula& value, const ir::Exprs& variables) {
         Family family = *lowering.expressions.variables.shape(p.name, variables).family;
         family.suffix = ending;
-        lowering.stratified.series.push_back({{p.name + ending, value}, {std::make_shared<Family>(std::move(family)), variables}});
+        lowering.stratified.series.push_back(
+            {{p.name + ending, value}, {std::make_shared<Family>(std::move(family)), variables}});
       };
       Formula sum = formula;
       sum.value = lowering.expressions.variables.sum(formula.value, p.shape.variables);
@@ -128,10 +134,12 @@ void completeDeclarations(Lowering& lowering) {
       lowering.attempt([&] { complete(declaration); });
     }
   }
-  for (std::size_t m = 0; m < lowering.stratified.memories.size(); ++m) lowering.attempt([&] { lowering.expressions.completeMemory(m); });
+  for (std::size_t m = 0; m < lowering.stratified.memories.size(); ++m)
+    lowering.attempt([&] { lowering.expressions.completeMemory(m); });
   if (!lowering.errors.empty()) return;
   listSeriesOfPopulations(lowering);
-  for (const auto* group : {&weights, &states, &outputs}) std::ranges::copy(*group, std::back_inserter(lowering.stratified.series));
+  for (const auto* group : {&weights, &states, &outputs})
+    std::ranges::copy(*group, std::back_inserter(lowering.stratified.series));
   lowering.attempt([&] { requireDistinctNames(lowering.stratified.series); });
 }
 

@@ -25,7 +25,10 @@ void defineParameter(Lowering& lowering, const Definition& definition) {
   const auto constant = [&](const ast::Expression& written, std::string role) {
     return lowering.formula(written, {std::move(role), constantValue, {}, shape.variables, definition.name});
   };
-  Parameter parameter{.name = definition.name, .span = definition.span, .family = shape.stratum(0).family, .variables = shape.variables};
+  Parameter parameter{.name = definition.name,
+                      .span = definition.span,
+                      .family = shape.stratum(0).family,
+                      .variables = shape.variables};
   parameter.hidden = lowering.names.find(lowering.names.modules().size() - 1, definition.name) != &definition;
   if (values.size() == 1 && !parameter.family) parameter.text = expressions.text(values[0], definition.module);
   if (parameter.text) {
@@ -39,7 +42,8 @@ void defineParameter(Lowering& lowering, const Definition& definition) {
     }
     parameter.leaf = model.graph->newScalar(definition.name, ir::on::parameters);
     const Expr stratum = ir::stratumAt(*model.graph, shape.variables);
-    expressions.define(definition, parameter.family ? call(Op::entry, parameter.leaf, stratum) : parameter.leaf, shape.variables);
+    expressions.define(definition, parameter.family ? call(Op::entry, parameter.leaf, stratum) : parameter.leaf,
+                       shape.variables);
   }
   model.parameters.push_back(std::move(parameter));
 }
@@ -68,14 +72,16 @@ void defineState(Lowering& lowering, const Definition& definition) {
   ir::Graph& graph = *lowering.model.graph;
   auto& states = lowering.stratified.states;
   const Shape shape = shapeOfCompartment(lowering, definition);
-  lowering.expressions.define(definition, graph.reading(Op::state, states.size(), {ir::stratumAt(graph, shape.variables)}), shape.variables);
+  lowering.expressions.define(
+      definition, graph.reading(Op::state, states.size(), {ir::stratumAt(graph, shape.variables)}), shape.variables);
   states.push_back({{definition.name, definition.span}, shape});
 }
 
 void definePopulation(Lowering& lowering, const Definition& definition) {
   ir::Graph& graph = *lowering.model.graph;
   auto& populations = lowering.stratified.populations;
-  const Expr position = lowering.expressions.valueOf(lowering.named(definition.declaration->arguments[0], {Kind::age, Kind::size}, "an axis"));
+  const Expr position = lowering.expressions.valueOf(
+      lowering.named(definition.declaration->arguments[0], {Kind::age, Kind::size}, "an axis"));
   const std::size_t axis = lowering.model.axisAt(position).value_or(0);
   const Shape shape = shapeOfCompartment(lowering, definition);
   const Expr density = graph.reading(Op::field, populations.size(), {position, ir::stratumAt(graph, shape.variables)});
@@ -91,7 +97,8 @@ Expr lowerMortality(Lowering& lowering, const ast::Declaration& declaration, Pop
   if (population.survival.written == nullptr) return mortality;
   const Expr survival = population.survival.value;
   const Expr hazard = -passes::differentiate(survival, lowering.model.axes[population.axis].position) / survival;
-  return mortality = mortality + select(call(Op::lessEqual, survival, 0.0), survival.graph().constant(std::numeric_limits<double>::infinity()), hazard);
+  return mortality = mortality + select(call(Op::lessEqual, survival, 0.0),
+                                        survival.graph().constant(std::numeric_limits<double>::infinity()), hazard);
 }
 
 Expr lowerBirths(Lowering& lowering, const ast::Declaration& declaration, Population& population) {
@@ -102,7 +109,9 @@ Expr lowerBirths(Lowering& lowering, const ast::Declaration& declaration, Popula
                      "both 'births' and 'fertility' are given",
                      fmt::format("keep 'births', and add integral(... * {}) to it", population.name)});
     }
-    births = {lowering.expressions.readings.total(fertility.value * population.density, population.axis, fertility.span), fertility.role, fertility.span};
+    births = {
+        lowering.expressions.readings.total(fertility.value * population.density, population.axis, fertility.span),
+        fertility.role, fertility.span};
     population.fertility = fertility;
   }
   population.births = births;
@@ -111,7 +120,8 @@ Expr lowerBirths(Lowering& lowering, const ast::Declaration& declaration, Popula
 
 void definePart(Lowering& lowering, const Definition& part) {
   const ast::Declaration& declaration = *part.declaration;
-  Stratified<Population>& population = lowering.stratified.populations[lowering.expressions.valueOf(*part.reads.front())->index];
+  Stratified<Population>& population =
+      lowering.stratified.populations[lowering.expressions.valueOf(*part.reads.front())->index];
   lowering.enter(population.shape);
   if (part.part == Definition::Part::growth) {
     population.growth = lowering.field(declaration, "growth", anyValue, population.axis, 1);
@@ -141,7 +151,9 @@ void define(Lowering& lowering, const Definition& definition) {
       return expressions.define(definition, model.axes.back().position);
     case Kind::index:
       lowering.stratified.indices.push_back(lowerIndex(lowering, declaration));
-      return expressions.define(definition, expressions.variables.declare(lowering.stratified.indices.back(), definition.rank, lowering.names.secondPlaces(definition)));
+      return expressions.define(definition,
+                                expressions.variables.declare(lowering.stratified.indices.back(), definition.rank,
+                                                              lowering.names.secondPlaces(definition)));
     case Kind::state:
       return defineState(lowering, definition);
     case Kind::population:
@@ -151,7 +163,8 @@ void define(Lowering& lowering, const Definition& definition) {
       lowerTransfer(lowering, declaration);
       return expressions.define(definition, model.graph->constant(0));
     case Kind::table: {
-      const Shape shape = lowering.enterPlaces(definition.name, declaration.places, declaration.arguments.empty() ? ir::maxTabulated : maxStrata);
+      const Shape shape = lowering.enterPlaces(definition.name, declaration.places,
+                                               declaration.arguments.empty() ? ir::maxTabulated : maxStrata);
       model.tables.push_back(std::make_shared<DataTable>(lowerTable(lowering, definition, *shape.family)));
       return expressions.defineTable(definition, *model.tables.back(), shape.variables);
     }

@@ -23,7 +23,8 @@ StratifiedEvent timingOf(Lowering& lowering, const ast::Declaration& declaration
   if (declaration.kind == Kind::when) timing.condition = lower(values[0], "the condition of an event", anyValue);
   if (declaration.kind == Kind::at) {
     const bool isList = values.size() == 1 && values[0].kind == ast::Expression::Kind::list;
-    for (const ast::Expression& time : isList ? values[0].operands : values) timing.times.push_back(lower(time, "the time of an event"));
+    for (const ast::Expression& time : isList ? values[0].operands : values)
+      timing.times.push_back(lower(time, "the time of an event"));
   }
   if (declaration.kind == Kind::every) {
     timing.period = lower(values[0], "the period of an event");
@@ -37,10 +38,12 @@ StratifiedEvent::Change changeOf(Lowering& lowering, const ast::Field& field, co
   using Kind = ast::Declaration::Kind;
   if (field.inner) {
     const bool isCohort = field.name.text == "births";
-    throw Failure({isCohort ? Code::unsupported : Code::wrongUse, field.name.span,
-                   isCohort ? "an event cannot add a cohort of no width" : "an event sets a population along its whole axis",
-                   fmt::format("write {0} = {0} + ..., with a density that is not 0 where they are added, such as N * (a < 0.01) / 0.01",
-                               isCohort ? field.inner->text : field.name.text)});
+    throw Failure(
+        {isCohort ? Code::unsupported : Code::wrongUse, field.name.span,
+         isCohort ? "an event cannot add a cohort of no width" : "an event sets a population along its whole axis",
+         fmt::format(
+             "write {0} = {0} + ..., with a density that is not 0 where they are added, such as N * (a < 0.01) / 0.01",
+             isCohort ? field.inner->text : field.name.text)});
   }
   const Definition& target = lowering.named(field.name, {Kind::population, Kind::state}, "a population or a state");
   const Compartment compartment = compartmentOf(lowering.expressions.valueOf(target));
@@ -49,7 +52,8 @@ StratifiedEvent::Change changeOf(Lowering& lowering, const ast::Field& field, co
   lowering.enter(shape);
   ir::Expr applies = lowering.model.graph->constant(1);
   ir::Substitution shifted;
-  for (const Filling& filling : lowering.expressions.fill(target.name, shape.variables, field.subscripts, lowering.scope)) {
+  for (const Filling& filling :
+       lowering.expressions.fill(target.name, shape.variables, field.subscripts, lowering.scope)) {
     if (filling.variable == filling.place) {
       shifted[filling.place] = clampedTo(filling.place - filling.shift, filling.place);
       applies = applies * isWithin(filling.place - filling.shift, filling.place);
@@ -73,7 +77,8 @@ StratifiedEvent::Change changeOf(Lowering& lowering, const ast::Field& field, co
 
 void lowerEvent(Lowering& lowering, const ast::Declaration& declaration) {
   StratifiedEvent event = timingOf(lowering, declaration);
-  for (const ast::Field& field : declaration.fields) event.changes.push_back(changeOf(lowering, field, event.variables));
+  for (const ast::Field& field : declaration.fields)
+    event.changes.push_back(changeOf(lowering, field, event.variables));
   lowering.stratified.events.push_back(std::move(event));
 }
 

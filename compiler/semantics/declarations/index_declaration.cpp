@@ -13,7 +13,9 @@ namespace {
 class IndexDeclaration {
  public:
   IndexDeclaration(Lowering& lowering, const ast::Declaration& declaration)
-      : lowering_(lowering), values_(declaration.values), index_(std::make_shared<Index>(declaration.name.text, declaration.name.span)) {}
+      : lowering_(lowering),
+        values_(declaration.values),
+        index_(std::make_shared<Index>(declaration.name.text, declaration.name.span)) {}
 
   std::shared_ptr<const Index> lower() {
     const ast::Expression& first = values_.front();
@@ -45,14 +47,16 @@ class IndexDeclaration {
 
   void requireRoom(double count, const Span& span) const {
     if (count <= maxStrata) return;
-    throw Failure({Code::tooComplex, span, fmt::format("{} would have {:.0f} labels, and the limit is {}", index_->name, count, maxStrata),
+    throw Failure({Code::tooComplex, span,
+                   fmt::format("{} would have {:.0f} labels, and the limit is {}", index_->name, count, maxStrata),
                    "use fewer; what changes gradually can be an axis"});
   }
 
   void add(const std::string& label, std::optional<double> number, const Span& span) {
     if (label.empty()) refuse(span, fmt::format("a label of {} is empty", index_->name), "give it a name");
     if (index_->add(label, number)) return;
-    throw Failure({Code::duplicate, span, fmt::format("{} has the label '{}' twice", index_->name, label), "list each label once"});
+    throw Failure({Code::duplicate, span, fmt::format("{} has the label '{}' twice", index_->name, label),
+                   "list each label once"});
   }
 
   void addRange() {
@@ -62,11 +66,14 @@ class IndexDeclaration {
       const double end = settle(values_[i], "an end");
       ends[i] = std::round(end);
       if (std::abs(end - ends[i]) <= 1e-9 && std::abs(end) < largest) continue;
-      refuse(values_[i].span, fmt::format("an end of {} is {}, which is no whole number of at most 11 digits", index_->name, end),
+      refuse(values_[i].span,
+             fmt::format("an end of {} is {}, which is no whole number of at most 11 digits", index_->name, end),
              "round it with round(), or list the labels: [0.5, 1.5]");
     }
     if (ends[1] < ends[0]) {
-      refuse(values_[1].span, fmt::format("{} would run from {} to {}, and have no label", index_->name, ends[0], ends[1]), "the smaller number comes first");
+      refuse(values_[1].span,
+             fmt::format("{} would run from {} to {}, and have no label", index_->name, ends[0], ends[1]),
+             "the smaller number comes first");
     }
     requireRoom(ends[1] - ends[0] + 1, values_[1].span);
     for (int i = 0; ends[0] + i <= ends[1]; ++i) add(labelOf(ends[0] + i), ends[0] + i, values_[0].span);
@@ -79,10 +86,12 @@ class IndexDeclaration {
       if (item.kind == Form::number || isNegative) {
         const double number = isNegative ? -item.operands[0].number : item.number;
         add(labelOf(number), number, item.span);
-      } else if (item.kind == Form::text || (item.kind == Form::name && item.subscripts.empty() && item.member.text.empty())) {
+      } else if (item.kind == Form::text ||
+                 (item.kind == Form::name && item.subscripts.empty() && item.member.text.empty())) {
         add(item.text, {}, item.span);
       } else {
-        refuse(item.span, "a label is a name, a number or a text", R"(put it in quotes, as in "0-4"; for classes of an axis write classes(a, [0, 5]))");
+        refuse(item.span, "a label is a name, a number or a text",
+               R"(put it in quotes, as in "0-4"; for classes of an axis write classes(a, [0, 5]))");
       }
     }
   }
@@ -98,7 +107,8 @@ class IndexDeclaration {
     if (!name) refuse(file.span, "a file's name stands in quotes", R"(write keys("species.csv", "name"))");
     const auto header = settleText(column);
     const tables::ColumnChoice choice{header ? tables::Value(*header) : settle(column, "the column"), column.span};
-    const auto& path = lowering_.model.labelFiles.emplace_back(tables::locateFile(*name, file.span, lowering_.model.dataFolders));
+    const auto& path =
+        lowering_.model.labelFiles.emplace_back(tables::locateFile(*name, file.span, lowering_.model.dataFolders));
     const std::vector<std::string> cells = readDistinctCells(*tables::sharedSheet(path, file.span), choice);
     requireRoom(static_cast<double>(cells.size()), file.span);
     for (const std::string& cell : cells) add(cell, tables::readNumber(cell, tables::Decimal::point), file.span);
@@ -125,8 +135,10 @@ class IndexDeclaration {
     const double lo = lowering_.expressions.premises.number(axis.lo.value, written.span);
     const double hi = lowering_.expressions.premises.number(axis.hi.value, written.span);
     if (!(width > 0 && lo < hi && std::isfinite(hi - lo + width))) {
-      refuse(written.span, fmt::format("{} from {} to {} cannot be cut into classes of width {}", axis.name, lo, hi, width),
-             fmt::format("the width must be positive; on an infinite axis list the starts: classes({}, [0, 5, 18])", axis.name));
+      refuse(written.span,
+             fmt::format("{} from {} to {} cannot be cut into classes of width {}", axis.name, lo, hi, width),
+             fmt::format("the width must be positive; on an infinite axis list the starts: classes({}, [0, 5, 18])",
+                         axis.name));
     }
     const double count = std::ceil((hi - lo) / width * (1 - rounding));
     requireRoom(count, written.span);

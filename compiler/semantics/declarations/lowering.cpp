@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "support/error_limit.h"
 #include "compiler/ir/tabulate.h"
+#include "support/error_limit.h"
 
 namespace popc::semantics {
 
@@ -25,16 +25,20 @@ Shape Lowering::enterPlaces(const std::string& name, const std::vector<ast::Plac
     const ir::Expr own = expressions.valueOf(named(index, {ast::Declaration::Kind::index}, "an index"));
     const ir::Expr variable = expressions.variables.place(own, place.text);
     const Definition* hidden = names.find(scope.module, place.text);
-    if (std::ranges::count(variables, variable) > 0 || place.text == "t" || (variable != own && hidden != nullptr && hidden->kind() == ast::Declaration::Kind::index)) {
-      throw Failure({Code::duplicate, place.span, fmt::format("'{}' is taken, so it cannot name this place of {}", place.text, name),
-                     fmt::format("a second place for an index gets a new name: {0}[{1}, other in {1}]", name, index.text)});
+    if (std::ranges::count(variables, variable) > 0 || place.text == "t" ||
+        (variable != own && hidden != nullptr && hidden->kind() == ast::Declaration::Kind::index)) {
+      throw Failure(
+          {Code::duplicate, place.span,
+           fmt::format("'{}' is taken, so it cannot name this place of {}", place.text, name),
+           fmt::format("a second place for an index gets a new name: {0}[{1}, other in {1}]", name, index.text)});
     }
     variables.push_back(variable);
   }
   Shape shape = expressions.variables.shape(name, variables);
   if (ir::combinationsOf(variables) > most) {
     throw Failure({Code::tooComplex, places.front().name.span,
-                   fmt::format("{} would have {:.0f} strata, and there is room for {:.0f}", shape.family->declared(), ir::combinationsOf(variables), most),
+                   fmt::format("{} would have {:.0f} strata, and there is room for {:.0f}", shape.family->declared(),
+                               ir::combinationsOf(variables), most),
                    fmt::format("use fewer labels; all populations and states together may have {}", maxStrata)});
   }
   enter(shape);
@@ -73,8 +77,9 @@ void Lowering::checkDependence(ir::Expr value, const Span& span, const Place& pl
     const std::string& along = model.graph->nameOf(variable);
     const std::string picked = expressions.variables.indexOf(variable).labels().front();
     throw Failure({Code::wrongIndex, span,
-                   place.owner.empty() ? fmt::format("{} must be one number, but this varies along the index {}", place.role, along)
-                                       : fmt::format("{} varies along the index {}, which {} lacks", place.role, along, place.owner),
+                   place.owner.empty()
+                       ? fmt::format("{} must be one number, but this varies along the index {}", place.role, along)
+                       : fmt::format("{} varies along the index {}, which {} lacks", place.role, along, place.owner),
                    fmt::format("add it up with sum(... over {0}), or pick one label, as in x[{1}]{2}", along, picked,
                                place.owner.empty() ? "" : fmt::format(", or give {} that index", place.owner))});
   }
@@ -94,7 +99,8 @@ Formula Lowering::field(const ast::Declaration& owner, const std::string& name, 
                         std::optional<std::size_t> axis, std::optional<double> fallback) {
   const std::string role =
       fmt::format("the {} of {}", name == "initial" || name == "exact" ? name + " value" : name, owner.name.text);
-  if (const ast::Field* given = owner.field(name)) return formula(given->value, {role, allowed, axis, scope.places, owner.name.text});
+  if (const ast::Field* given = owner.field(name))
+    return formula(given->value, {role, allowed, axis, scope.places, owner.name.text});
   return {fallback ? model.graph->constant(*fallback) : ir::Expr(), role, owner.name.span};
 }
 

@@ -8,9 +8,9 @@ namespace popc::semantics {
 struct Place {
   std::string role;
   ir::Dependence allowed = 0;
-  std::optional<std::size_t> axis;            ///< the one along which it may vary
+  std::optional<std::size_t> axis;                  ///< the one along which it may vary
   std::optional<ir::Exprs> indices{std::in_place};  ///< those along which it may vary; none for any
-  std::string owner;                          ///< whose indices those are
+  std::string owner;                                ///< whose indices those are
 };
 
 inline constexpr ir::Dependence constantValue = ir::on::parameters;
@@ -19,8 +19,12 @@ inline constexpr ir::Dependence anyValue = knownValue | ir::on::solution;
 
 /// A model under construction, and the means to make checked formulas for it.
 struct Lowering {
-  Lowering(const Names& resolved, Model& target, StratifiedModel& families, const Overrides& overrides, MemoryIndices& memoryIndices)
-      : names(resolved), model(target), stratified(families), expressions(resolved, target, families, overrides, memoryIndices) {}
+  Lowering(const Names& resolved, Model& target, StratifiedModel& families, const Overrides& overrides,
+           MemoryIndices& memoryIndices)
+      : names(resolved),
+        model(target),
+        stratified(families),
+        expressions(resolved, target, families, overrides, memoryIndices) {}
 
   /// Adds the fault of `work`, if any, to `errors`.
   void attempt(const std::function<void()>& work);

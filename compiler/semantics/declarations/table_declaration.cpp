@@ -22,7 +22,10 @@ using tables::Value;
 class TableDeclaration {
  public:
   TableDeclaration(Lowering& lowering, const Definition& definition, const Family& family)
-      : lowering_(lowering), declaration_(*definition.declaration), family_(family), query_{definition.name, definition.span} {}
+      : lowering_(lowering),
+        declaration_(*definition.declaration),
+        family_(family),
+        query_{definition.name, definition.span} {}
 
   DataTable lower() {
     lowering_.scope.places.clear();
@@ -37,9 +40,10 @@ class TableDeclaration {
     addColumns();
     addChoices();
     const Model& model = lowering_.model;
-    DataTable table{query_,      inputs_,  model.parameters.size(), tables::Lookup(*model.graph, query_),
-                    model.dataFolders, file.text};
-    if (const auto parameter = lowering_.expressions.textParameter(file, lowering_.scope.module)) table.fileName = *parameter;
+    DataTable table{query_,   inputs_, model.parameters.size(), tables::Lookup(*model.graph, query_), model.dataFolders,
+                    file.text};
+    if (const auto parameter = lowering_.expressions.textParameter(file, lowering_.scope.module))
+      table.fileName = *parameter;
     return table;
   }
 
@@ -47,13 +51,15 @@ class TableDeclaration {
   void checkNames() const {
     std::vector<std::string> known = {"value", "where", "interpolation", "per", "outside", "missing", "decimal"};
     if ((declaration_.arguments.empty() && declaration_.places.empty()) || declaration_.arguments.size() > 2) {
-      misuse(declaration_.name.span, "a table takes one or two arguments, or indices", "pick the rows for any other with 'where'");
+      misuse(declaration_.name.span, "a table takes one or two arguments, or indices",
+             "pick the rows for any other with 'where'");
     }
     std::vector<ast::Name> keys = declaration_.arguments;
     for (const ast::Place& place : declaration_.places) keys.push_back(place.name);
     for (const auto& [name, span] : keys) {
       if (std::ranges::count(known, name) > 0) {
-        misuse(span, fmt::format("'{}' is a field of this table already", name), "give the argument or index another name");
+        misuse(span, fmt::format("'{}' is a field of this table already", name),
+               "give the argument or index another name");
       }
       known.push_back(name);
     }
@@ -102,14 +108,18 @@ class TableDeclaration {
 
   void addIndex(std::size_t dimension) {
     const auto& [name, index] = family_.dimensions[dimension];
-    tables::LabelSource& source = query_.indices.emplace_back(tables::LabelSource{
-        .name = name, .span = declaration_.places[dimension].name.span, .labels = index->labels(), .areClasses = index->axis.has_value()});
+    tables::LabelSource& source =
+        query_.indices.emplace_back(tables::LabelSource{.name = name,
+                                                        .span = declaration_.places[dimension].name.span,
+                                                        .labels = index->labels(),
+                                                        .areClasses = index->axis.has_value()});
     const ast::Field* field = declaration_.field(name);
     if (field == nullptr) return;
     source.span = field->value.span;
     source.kind = isTableWord(*field) ? KeySource::Kind::headers : KeySource::Kind::column;
     if (field->value.kind == Form::list) {
-      misuse(field->value.span, fmt::format("the labels of {} must stand in the file", name), fmt::format(R"(write {0} = "its header", or {0} = columns)", name));
+      misuse(field->value.span, fmt::format("the labels of {} must stand in the file", name),
+             fmt::format(R"(write {0} = "its header", or {0} = columns)", name));
     }
     if (source.kind == KeySource::Kind::column) {
       settle(field->value, [dimension](Query& query) -> Value& { return query.indices[dimension].column; });
@@ -118,14 +128,18 @@ class TableDeclaration {
 
   void checkLayout() const {
     using Kind = KeySource::Kind;
-    const auto across = std::ranges::count(query_.keys, Kind::headers, &KeySource::kind) + std::ranges::count(query_.indices, Kind::headers, &tables::LabelSource::kind);
+    const auto across = std::ranges::count(query_.keys, Kind::headers, &KeySource::kind) +
+                        std::ranges::count(query_.indices, Kind::headers, &tables::LabelSource::kind);
     if (across > 1 && !query_.indices.empty()) {
-      misuse(query_.indices.back().span, "only one index or argument can take its keys from the headers", "the others run down the rows");
+      misuse(query_.indices.back().span, "only one index or argument can take its keys from the headers",
+             "the others run down the rows");
     }
     const ast::Field* value = declaration_.field("value");
-    if (value != nullptr && across > 0) misuse(value->name.span, "the values fill several columns, one for each key", "remove 'value'");
+    if (value != nullptr && across > 0)
+      misuse(value->name.span, "the values fill several columns, one for each key", "remove 'value'");
     if (!declaration_.moreNames.empty() && (value != nullptr || across > 0)) {
-      misuse(query_.span, "tables that are declared together come from the columns of their names", "declare each alone");
+      misuse(query_.span, "tables that are declared together come from the columns of their names",
+             "declare each alone");
     }
     if (query_.keys.empty()) return;
     const KeySource& first = query_.keys.front();

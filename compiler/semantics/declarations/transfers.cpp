@@ -18,10 +18,19 @@ using ir::Op;
 class ArrowLowering {
  public:
   ArrowLowering(Lowering& lowering, const ast::Declaration& declaration, const ast::Arrow& arrow)
-      : lowering_(lowering), expressions_(lowering.expressions), graph_(*lowering.model.graph), arrow_(arrow),
-        source_(valueOf(arrow.from)), zero_(graph_.constant(0)), happens_(graph_.constant(1)),
-        transfer_{.from = compartmentOf(source_), .to = compartmentOf(valueOf(arrow.to)), .written = &arrow, .declaration = &declaration},
-        from_(lowering.stratified.shapeOf(transfer_.from)), to_(lowering.stratified.shapeOf(transfer_.to)) {}
+      : lowering_(lowering),
+        expressions_(lowering.expressions),
+        graph_(*lowering.model.graph),
+        arrow_(arrow),
+        source_(valueOf(arrow.from)),
+        zero_(graph_.constant(0)),
+        happens_(graph_.constant(1)),
+        transfer_{.from = compartmentOf(source_),
+                  .to = compartmentOf(valueOf(arrow.to)),
+                  .written = &arrow,
+                  .declaration = &declaration},
+        from_(lowering.stratified.shapeOf(transfer_.from)),
+        to_(lowering.stratified.shapeOf(transfer_.to)) {}
 
   StratifiedTransfer run() {
     const ast::Declaration& declaration = *transfer_.declaration;
@@ -37,7 +46,9 @@ class ArrowLowering {
     restrictSource();
     findTarget();
     const Expr rate = substitute(transfer_.rate.value, loopsInSource_);
-    const Expr flux = axis && !transfer_.alongAxis ? expressions_.readings.total(rate * source_, *axis, transfer_.rate.span) : rate * source_;
+    const Expr flux = axis && !transfer_.alongAxis
+                          ? expressions_.readings.total(rate * source_, *axis, transfer_.rate.span)
+                          : rate * source_;
     transfer_.rate.value = select(happens_, rate, zero_);
     transfer_.flux = select(happens_, flux, zero_);
     transfer_.loss = expressions_.variables.sum(transfer_.rate.value, transfer_.loops);
@@ -52,7 +63,8 @@ class ArrowLowering {
 
   Expr valueOf(const ast::Expression& end) const {
     using Kind = ast::Declaration::Kind;
-    return expressions_.valueOf(lowering_.named({end.text, end.span}, {Kind::population, Kind::state}, "a population or a state"));
+    return expressions_.valueOf(
+        lowering_.named({end.text, end.span}, {Kind::population, Kind::state}, "a population or a state"));
   }
 
   std::optional<std::size_t> axisOf(Compartment end) const {
@@ -64,7 +76,8 @@ class ArrowLowering {
     for (const Filling& filling : fillings) {
       if (!filling.location) continue;
       refuse(filling.span, "an end of a transfer cannot have a position as its subscript",
-             "for classes that are states, write: transfer u -> D[q] at RATE * (start[a] == q) for q in band, with let start = band");
+             "for classes that are states, write: transfer u -> D[q] at RATE * (start[a] == q) for q in band, with let "
+             "start = band");
     }
     return fillings;
   }
@@ -91,9 +104,13 @@ class ArrowLowering {
     for (const Expr variable : position.indices()) {
       if (std::ranges::count(from_.variables, variable) + std::ranges::count(transfer_.loops, variable) > 0) continue;
       const std::string& name = expressions_.variables.nameOf(variable);
-      refuse(span, fmt::format("the transfer does not say which {} the target {} gets: {} has no such index", name, arrow_.to.text, arrow_.from.text),
-             fmt::format("give a subscript, as in {0}[{1}], or send some to each: transfer {2} -> {0}[q] at RATE for q in {3}", arrow_.to.text,
-                         expressions_.variables.indexOf(variable).labels().front(), arrow_.from.text, expressions_.variables.indexOf(variable).name));
+      refuse(span,
+             fmt::format("the transfer does not say which {} the target {} gets: {} has no such index", name,
+                         arrow_.to.text, arrow_.from.text),
+             fmt::format(
+                 "give a subscript, as in {0}[{1}], or send some to each: transfer {2} -> {0}[q] at RATE for q in {3}",
+                 arrow_.to.text, expressions_.variables.indexOf(variable).labels().front(), arrow_.from.text,
+                 expressions_.variables.indexOf(variable).name));
     }
   }
 
@@ -114,7 +131,8 @@ class ArrowLowering {
     }
     happens_ = happens_ * call(Op::equal, staysPut, 0.0);
     if (transfer_.from == transfer_.to && arrow_.from.subscripts.empty() && arrow_.to.subscripts.empty()) {
-      lowering_.model.warnings.emplace_back(Code::noEffect, arrow_.to.span, fmt::format("a transfer from {} to itself does nothing", arrow_.to.text),
+      lowering_.model.warnings.emplace_back(Code::noEffect, arrow_.to.span,
+                                            fmt::format("a transfer from {} to itself does nothing", arrow_.to.text),
                                             "name another target, or another stratum of it, as in S[dose + 1]");
     }
   }

@@ -18,13 +18,16 @@ using Form = ast::Expression::Kind;
 
 }  // namespace
 
-Expr Expressions::readAt(const Definition& definition, const ast::Expression& call, const Exprs& arguments, const Scope& scope) {
+Expr Expressions::readAt(const Definition& definition, const ast::Expression& call, const Exprs& arguments,
+                         const Scope& scope) {
   const bool isNumber = !texts_.contains(&definition) && definition.kind() != Kind::index;
   const Exprs along = isNumber ? readings.variablesOf(valueOf(definition)) : Exprs();
   if (along.empty() || definition.isAxis()) {
     std::string hint = fmt::format("for a product write {0} * (...); for a function, fn {0}(x) = ...", call.text);
-    if (isNumber && valueOf(definition).dependsOn(ir::on::totals)) hint = fmt::format("for a product write {0} * (...); for its value 2 earlier, delay({0}, 2)", call.text);
-    if (isNumber && !placesOf(definition).empty()) hint = fmt::format("a subscript stands in square brackets: {}[...]", call.text);
+    if (isNumber && valueOf(definition).dependsOn(ir::on::totals))
+      hint = fmt::format("for a product write {0} * (...); for its value 2 earlier, delay({0}, 2)", call.text);
+    if (isNumber && !placesOf(definition).empty())
+      hint = fmt::format("a subscript stands in square brackets: {}[...]", call.text);
     if (builtins().contains(call.text)) hint = fmt::format("the model's own '{}' hides the built-in one", call.text);
     misuse(call, fmt::format("'{}' is not a function", call.text), hint);
   }
@@ -62,7 +65,8 @@ Expr Expressions::lowerIntegral(const ast::Expression& call, Expr integrand) {
 }
 
 /// The variable, and the integrand in terms of it.
-std::pair<Expr, Expr> Expressions::integrandOver(const ast::Expression& call, const ast::Name& name, const Scope& scope) {
+std::pair<Expr, Expr> Expressions::integrandOver(const ast::Expression& call, const ast::Name& name,
+                                                 const Scope& scope) {
   const Definition* named = names_.find(scope.module, name.text);
   const bool isAxis = named != nullptr && named->isAxis();
   const Expr variable = isAxis ? valueOf(*named) : model_.graph->newArray(name.text, ir::on::axis);
@@ -81,13 +85,15 @@ std::pair<Expr, Expr> Expressions::integrandOver(const ast::Expression& call, co
 Expr Expressions::lowerRangedIntegral(const ast::Expression& call, const Scope& scope) {
   if (call.text != "integral") {
     misuse(call, "only 'integral' takes 'for' with an interval",
-           call.text == "sum" ? "a sum runs over an index: sum(x[q] for q in region)" : "write integral(u for a in [1, 2])");
+           call.text == "sum" ? "a sum runs over an index: sum(x[q] for q in region)"
+                              : "write integral(u for a in [1, 2])");
   }
   const auto [variable, integrand] = integrandOver(call, call.variable, scope);
   const Expr from = lower(call.operands[1], scope);
   const Expr to = lower(call.operands[2], scope);
   // The variable is not the time: totals and named formulas keep their present values under the integral.
-  const bool meansTime = call.variable.text == "t" || ((from - to).dependsOn(ir::on::time) && !contains(integrand, variable));
+  const bool meansTime =
+      call.variable.text == "t" || ((from - to).dependsOn(ir::on::time) && !contains(integrand, variable));
   if (meansTime && integrand.dependsOn(ir::on::time | ir::on::totals) && !axisOf(variable)) {
     misuse(call, "an integral cannot run over the past of a value",
            "write cumulative(x) for its integral since the start, or cumulative(x, 7) for the last 7");
@@ -104,18 +110,21 @@ Expr Expressions::lowerClassIntegral(const ast::Expression& call, const Scope& s
   const Expr band = indexCalled(loop.index, scope);
   const Index& classes = variables.indexOf(band);
   if (!classes.axis) {
-    throw Failure({Code::wrongIndex, loop.index.span, fmt::format("the labels of {} are no classes of an axis", classes.name),
+    throw Failure({Code::wrongIndex, loop.index.span,
+                   fmt::format("the labels of {} are no classes of an axis", classes.name),
                    fmt::format("add over them with sum(... for {} in {})", loop.name.text, classes.name)});
   }
   const auto [variable, integrand] = integrandOver(call, loop.name, scope);
   if (const std::size_t axis = axisOf(variable).value_or(*classes.axis); axis != *classes.axis) {
     throw Failure({Code::wrongAxis, loop.index.span,
-                   fmt::format("{} has classes of {}, but this integral runs along {}", classes.name, model_.axes[*classes.axis].name, model_.axes[axis].name),
+                   fmt::format("{} has classes of {}, but this integral runs along {}", classes.name,
+                               model_.axes[*classes.axis].name, model_.axes[axis].name),
                    fmt::format("declare classes of that axis: index ... = classes({}, ...)", model_.axes[axis].name)});
   }
   std::vector<double> ends(classes.numbers().begin() + 1, classes.numbers().end());
   ends.push_back(std::numeric_limits<double>::infinity());
-  return readings.integral(integrand, variable, classes.axis, variables.numberAt(band), ir::call(Op::entry, model_.graph->list(ends), band), call.span);
+  return readings.integral(integrand, variable, classes.axis, variables.numberAt(band),
+                           ir::call(Op::entry, model_.graph->list(ends), band), call.span);
 }
 
 }  // namespace popc::semantics

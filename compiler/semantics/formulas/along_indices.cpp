@@ -21,7 +21,9 @@ using ir::Op;
 using Kind = ast::Declaration::Kind;
 using Form = ast::Expression::Kind;
 
-bool isPlainName(const ast::Expression& e) { return e.kind == Form::name && e.subscripts.empty() && e.member.text.empty(); }
+bool isPlainName(const ast::Expression& e) {
+  return e.kind == Form::name && e.subscripts.empty() && e.member.text.empty();
+}
 
 [[noreturn]] void refuseIndex(const Span& span, std::string message, std::string hint) {
   throw Failure({Code::wrongIndex, span, std::move(message), std::move(hint)});
@@ -31,8 +33,8 @@ bool isPlainName(const ast::Expression& e) { return e.kind == Form::name && e.su
 Expr chosenBy(Expr position, std::span<const Expr> values, std::size_t first = 0) {
   if (values.size() == 1) return values.front();
   const std::size_t half = values.size() / 2;
-  return select(call(Op::less, position, static_cast<double>(first + half)), chosenBy(position, values.first(half), first),
-                chosenBy(position, values.subspan(half), first + half));
+  return select(call(Op::less, position, static_cast<double>(first + half)),
+                chosenBy(position, values.first(half), first), chosenBy(position, values.subspan(half), first + half));
 }
 
 /// Whether two variables stand at labels that are spelt alike.
@@ -50,18 +52,22 @@ Expr haveOneLabel(const IndexVariables& variables, Expr left, Expr right) {
 }  // namespace
 
 Expr Expressions::indexCalled(const ast::Name& name, const Scope& scope) const {
-  if (const auto local = scope.locals.find(name.text); local != scope.locals.end() && local->second.index) return local->second.index;
+  if (const auto local = scope.locals.find(name.text); local != scope.locals.end() && local->second.index)
+    return local->second.index;
   const Definition* definition = names_.find(scope.module, name.text);
   if (definition != nullptr && definition->kind() == Kind::index) return valueOf(*definition);
   const Exprs places = definition == nullptr ? variables.placesCalled(name.text) : Exprs();
   if (places.size() == 1) return places.front();
   if (places.size() > 1) {
-    refuseIndex(name.span, fmt::format("'{}' is a second place for several indices", name.text), "give those places different names");
+    refuseIndex(name.span, fmt::format("'{}' is a second place for several indices", name.text),
+                "give those places different names");
   }
-  refuseIndex(name.span, fmt::format("'{}' is not an index", name.text),
-              definition != nullptr && definition->isAxis()
-                  ? fmt::format("it is an axis: write integral(...) to add along it, or cut it up: index band = classes({}, 5)", name.text)
-                  : fmt::format("declare it, as in: index {} = [north, south]", name.text));
+  refuseIndex(
+      name.span, fmt::format("'{}' is not an index", name.text),
+      definition != nullptr && definition->isAxis()
+          ? fmt::format("it is an axis: write integral(...) to add along it, or cut it up: index band = classes({}, 5)",
+                        name.text)
+          : fmt::format("declare it, as in: index {} = [north, south]", name.text));
 }
 
 Exprs Expressions::bindLoops(const std::vector<ast::Place>& loops, Scope& scope) {
@@ -81,7 +87,8 @@ Exprs Expressions::bindLoops(const std::vector<ast::Place>& loops, Scope& scope)
 double Expressions::settle(const ast::Expression& expression, const Scope& scope, const std::string& role) {
   const Expr value = lower(expression, scope);
   if (!value.dependsOnlyOn(ir::on::parameters) || !value.indices().empty()) {
-    throw Failure({Code::wrongDependence, expression.span, fmt::format("{} must be one constant number", role), "it may read parameters, and nothing that varies"});
+    throw Failure({Code::wrongDependence, expression.span, fmt::format("{} must be one constant number", role),
+                   "it may read parameters, and nothing that varies"});
   }
   return premises.number(value, expression.span);
 }
@@ -93,9 +100,11 @@ std::optional<Operand> Expressions::labelOrText(const ast::Expression& expressio
   if (const auto local = scope.locals.find(expression.text); local != scope.locals.end()) {
     return local->second.index || local->second.text ? std::optional(local->second) : std::nullopt;
   }
-  if (const auto parameter = textParameter(expression, scope.module)) return Operand{.text = premises.text(*parameter, expression.span)};
+  if (const auto parameter = textParameter(expression, scope.module))
+    return Operand{.text = premises.text(*parameter, expression.span)};
   const Definition* definition = names_.find(scope.module, expression.text);
-  const bool isIndex = definition != nullptr ? definition->kind() == Kind::index : !variables.placesCalled(expression.text).empty();
+  const bool isIndex =
+      definition != nullptr ? definition->kind() == Kind::index : !variables.placesCalled(expression.text).empty();
   return isIndex ? std::optional(operandOf(indexCalled({expression.text, expression.span}, scope))) : std::nullopt;
 }
 
@@ -133,7 +142,8 @@ Expr Expressions::lowerEquality(const ast::Expression& chain, const Scope& scope
     const ast::Expression& written = chain.operands[1 - first];
     // A parameter may well name no stratum, as "none" does.
     if (!position && !textParameter(written, scope.module)) {
-      refuseIndex(written.span, fmt::format("{} has no label '{}'", index.name, *right.text), index.hintFor(*right.text));
+      refuseIndex(written.span, fmt::format("{} has no label '{}'", index.name, *right.text),
+                  index.hintFor(*right.text));
     }
     same = call(Op::equal, left.index, position ? static_cast<double>(*position) : -1);
   }
@@ -149,14 +159,17 @@ Expr Expressions::lowerList(const ast::Expression& list, const Scope& scope) {
   std::vector<const ast::Expression*> items{&list};
   Scope inner = scope;
   Exprs filled;
-  while (!inner.places.empty() && std::ranges::all_of(items, [](const auto* item) { return item->kind == Form::list; })) {
+  while (!inner.places.empty() &&
+         std::ranges::all_of(items, [](const auto* item) { return item->kind == Form::list; })) {
     const Index& index = variables.indexOf(filled.emplace_back(inner.places.front()));
     inner.places.erase(inner.places.begin());
     for (const ast::Expression* whole : std::exchange(items, {})) {
       if (whole->operands.size() != index.size()) {
-        refuseIndex(whole->span, fmt::format("this list has {} value{}, but {} has {} label{}", whole->operands.size(), whole->operands.size() == 1 ? "" : "s",
-                                index.name, index.size(), index.size() == 1 ? "" : "s"),
-                    fmt::format("give one for each, in their order: {}", index.hintFor("")));
+        refuseIndex(
+            whole->span,
+            fmt::format("this list has {} value{}, but {} has {} label{}", whole->operands.size(),
+                        whole->operands.size() == 1 ? "" : "s", index.name, index.size(), index.size() == 1 ? "" : "s"),
+            fmt::format("give one for each, in their order: {}", index.hintFor("")));
       }
       for (const ast::Expression& item : whole->operands) items.push_back(&item);
     }
@@ -167,7 +180,8 @@ Expr Expressions::lowerList(const ast::Expression& list, const Scope& scope) {
     if (values.emplace_back(lower(*item, inner))->op == Op::constant) numbers.push_back(values.back()->value);
   }
   const Expr stratum = ir::stratumAt(*model_.graph, filled);
-  return numbers.size() == values.size() ? call(Op::entry, model_.graph->list(numbers), stratum) : chosenBy(stratum, values);
+  return numbers.size() == values.size() ? call(Op::entry, model_.graph->list(numbers), stratum)
+                                         : chosenBy(stratum, values);
 }
 
 /// Whether a value that lacks an index may have it once the indices of the memories are known.
@@ -183,10 +197,13 @@ Expr Expressions::lowerSum(const ast::Expression& call, const Scope& scope) {
   Expr summand = lower(call.operands[0], inner);
   for (std::size_t i = bound.size(); i-- > 0;) {
     const Exprs places = variables.placesOf(summand);
-    const auto twin = std::ranges::find(places, &variables.indexOf(bound[i]), [&](Expr place) { return &variables.indexOf(place); });
+    const auto twin =
+        std::ranges::find(places, &variables.indexOf(bound[i]), [&](Expr place) { return &variables.indexOf(place); });
     if (!summand.variesAlong(bound[i]) && twin != places.end() && !mayYetVary(summand)) {
-      refuseIndex(call.operands[0].span, fmt::format("this does not depend on '{}', the variable of the sum", call.places[i].name.text),
-                  fmt::format("write a subscript, as in x[{}]; or write sum(x over {})", call.places[i].name.text, variables.nameOf(*twin)));
+      refuseIndex(call.operands[0].span,
+                  fmt::format("this does not depend on '{}', the variable of the sum", call.places[i].name.text),
+                  fmt::format("write a subscript, as in x[{}]; or write sum(x over {})", call.places[i].name.text,
+                              variables.nameOf(*twin)));
     }
     summand = model_.graph->sum(summand, bound[i]);
   }
@@ -199,7 +216,8 @@ Expr Expressions::lowerSum(const ast::Expression& call, const Scope& scope) {
     } else if (!mayYetVary(summand)) {
       const Exprs places = variables.placesOf(summand);
       refuseIndex(place.index.span, fmt::format("there is nothing to add over {}", place.index.text),
-                  places.empty() ? "the formula varies along no index" : "the formula varies along " + variables.inWords(places));
+                  places.empty() ? "the formula varies along no index"
+                                 : "the formula varies along " + variables.inWords(places));
     }
   }
   if (over.empty() && !mayYetVary(summand)) {
@@ -214,7 +232,8 @@ Subscript Expressions::lowerSubscript(const ast::Expression& whole, const Exprs&
   Subscript subscript{.span = written.span, .written = syntax::print(written), .place = whole.text};
   if (isPlainName(written) && !scope.locals.contains(written.text) && variables.placesCalled(written.text).empty()) {
     const auto hasIt = [&](Expr place) { return variables.indexOf(place).find(written.text).has_value(); };
-    if (names_.find(scope.module, written.text) == nullptr || std::ranges::any_of(places, hasIt)) subscript.label = written.text;
+    if (names_.find(scope.module, written.text) == nullptr || std::ranges::any_of(places, hasIt))
+      subscript.label = written.text;
   }
   if (subscript.label) return subscript;
   if (const auto operand = labelOrText(written, scope)) {
@@ -259,7 +278,8 @@ Subscript Expressions::lowerSubscript(const ast::Expression& whole, const Exprs&
   return subscript;
 }
 
-Fillings Expressions::fill(const std::string& name, const Exprs& places, const std::vector<ast::Expression>& written, const Scope& scope) {
+Fillings Expressions::fill(const std::string& name, const Exprs& places, const std::vector<ast::Expression>& written,
+                           const Scope& scope) {
   std::vector<Subscript> subscripts;
   subscripts.reserve(written.size());
   for (const ast::Expression& subscript : written) subscripts.push_back(lowerSubscript(subscript, places, scope));
@@ -268,7 +288,8 @@ Fillings Expressions::fill(const std::string& name, const Exprs& places, const s
     if (!filling.location) continue;
     const Index& classes = variables.indexOf(filling.place);
     if (const auto axis = model_.axisAt(filling.location); axis && axis != classes.axis) {
-      throw Failure({Code::wrongAxis, filling.span, fmt::format("{} has no classes of {}", classes.name, model_.axes[*axis].name),
+      throw Failure({Code::wrongAxis, filling.span,
+                     fmt::format("{} has no classes of {}", classes.name, model_.axes[*axis].name),
                      fmt::format("its axis is {}", model_.axes[*classes.axis].name)});
     }
     learnAxis(filling.location, *classes.axis, false);
@@ -276,7 +297,8 @@ Fillings Expressions::fill(const std::string& name, const Exprs& places, const s
   return fillings;
 }
 
-Expr Expressions::withSubscripts(Expr value, const Exprs& places, const ast::Expression& reference, const Scope& scope) {
+Expr Expressions::withSubscripts(Expr value, const Exprs& places, const ast::Expression& reference,
+                                 const Scope& scope) {
   try {
     return subscripted(variables, value, fill(reference.text, places, reference.subscripts, scope));
   } catch (const Failure&) {

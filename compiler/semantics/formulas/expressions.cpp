@@ -7,10 +7,10 @@
 #include <memory>
 #include <utility>
 
-#include "compiler/semantics/names/builtins.h"
-#include "compiler/semantics/formulas/conditionals.h"
-#include "compiler/tables/data_table.h"
 #include "compiler/ir/tabulate.h"
+#include "compiler/semantics/formulas/conditionals.h"
+#include "compiler/semantics/names/builtins.h"
+#include "compiler/tables/data_table.h"
 
 namespace popc::semantics {
 namespace {
@@ -27,7 +27,8 @@ constexpr std::size_t maxNodes = 300'000;
 constexpr std::size_t maxSteps = 10'000'000;
 
 bool isCalled(const Definition& definition) {
-  return definition.kind() == Kind::function || (definition.kind() == Kind::table && !definition.declaration->arguments.empty());
+  return definition.kind() == Kind::function ||
+         (definition.kind() == Kind::table && !definition.declaration->arguments.empty());
 }
 
 Expr truth(Expr e) { return call(Op::notEqual, e, 0.0); }
@@ -73,7 +74,8 @@ void Expressions::define(const Definition& definition, Expr value, Exprs places)
 void Expressions::defineTable(const Definition& definition, const DataTable& table, Exprs places) {
   tables_[&definition] = &table;
   const Expr stratum = ir::stratumAt(*model_.graph, places);
-  define(definition, isCalled(definition) ? stratum : table.lookup.at({}, stratum, model_.time, model_.lastTime), std::move(places));
+  define(definition, isCalled(definition) ? stratum : table.lookup.at({}, stratum, model_.time, model_.lastTime),
+         std::move(places));
 }
 
 Exprs Expressions::placesOf(const Definition& definition) const {
@@ -123,8 +125,9 @@ Expr Expressions::lowerForm(const ast::Expression& expression, const Scope& scop
       return lowerRangedIntegral(expression, scope);
     case Form::loopCall:
     case Form::overCall:
-      return names_.isForm(scope.module, expression) && expression.text == "sum" ? lowerSum(expression, scope)
-                                                                                 : lowerClassIntegral(expression, scope);
+      return names_.isForm(scope.module, expression) && expression.text == "sum"
+                 ? lowerSum(expression, scope)
+                 : lowerClassIntegral(expression, scope);
     case Form::chain:
       return lowerChain(expression, scope);
     case Form::prefix: {
@@ -185,7 +188,8 @@ Expr Expressions::lowerName(const ast::Expression& name, const Scope& scope) {
            fmt::format("write {0} alone, or sum({0}) to add over its indices", name.text));
   }
   if (texts_.contains(definition)) {
-    misuse(name, fmt::format("'{}' is text, but a number is needed", name.text), "text names files and columns, or is compared with ==");
+    misuse(name, fmt::format("'{}' is text, but a number is needed", name.text),
+           "text names files and columns, or is compared with ==");
   }
   if (const auto operand = labelOrText(name, scope); operand && !operand->number) {
     misuse(name, fmt::format("'{}' is a label or text, but a number is needed", name.text),
@@ -196,10 +200,12 @@ Expr Expressions::lowerName(const ast::Expression& name, const Scope& scope) {
   }
   if (isLocal || name.text == "t") {
     const Expr value = isLocal ? scope.locals.at(name.text).number : model_.time;
-    return value ? withSubscripts(value, variables.placesOf(value), name, scope) : withSubscripts(model_.time, {}, name, scope);
+    return value ? withSubscripts(value, variables.placesOf(value), name, scope)
+                 : withSubscripts(model_.time, {}, name, scope);
   }
   if (definition != nullptr && !isCalled(*definition)) {
-    return withSubscripts(valueOf(*definition), definition->kind() == Kind::index ? Exprs() : placesOf(*definition), name, scope);
+    return withSubscripts(valueOf(*definition), definition->kind() == Kind::index ? Exprs() : placesOf(*definition),
+                          name, scope);
   }
   const auto builtin = builtins().find(name.text);
   if (definition != nullptr || builtin == builtins().end() || builtin->second.maxArguments > 0) {
@@ -214,7 +220,8 @@ Expr Expressions::lowerCall(const ast::Expression& call, const Scope& scope) {
   const Definition* definition = names_.find(scope.module, call.text);
   const bool isReport = names_.flux(scope.module, call) != nullptr || names_.isForm(scope.module, call);
   if (!call.member.text.empty()) {
-    misuse(call, fmt::format("'{}.{}' is not a function", call.text, call.member.text), "for an earlier value write delay(u.total, 2)");
+    misuse(call, fmt::format("'{}.{}' is not a function", call.text, call.member.text),
+           "for an earlier value write delay(u.total, 2)");
   }
   if (!call.subscripts.empty() && (isReport || definition == nullptr || definition->kind() == Kind::function)) {
     misuse(call, fmt::format("the function '{}' takes no subscript", call.text), "give the subscript to what it reads");
@@ -231,7 +238,8 @@ Expr Expressions::lowerCall(const ast::Expression& call, const Scope& scope) {
   Exprs arguments;
   for (const auto& operand : call.operands) arguments.push_back(lower(operand, scope));
   if (definition != nullptr) {
-    return isCalled(*definition) ? lookUp(*definition, call, arguments, scope) : readAt(*definition, call, arguments, scope);
+    return isCalled(*definition) ? lookUp(*definition, call, arguments, scope)
+                                 : readAt(*definition, call, arguments, scope);
   }
   if (builtin != builtins().end()) {
     checkArity(call, builtin->second.fewestArguments, builtin->second.maxArguments);
@@ -247,7 +255,8 @@ Expr Expressions::lowerCall(const ast::Expression& call, const Scope& scope) {
   return lowerIntegral(call, arguments[0]);
 }
 
-Expr Expressions::lookUp(const Definition& table, const ast::Expression& call, const Exprs& arguments, const Scope& scope) {
+Expr Expressions::lookUp(const Definition& table, const ast::Expression& call, const Exprs& arguments,
+                         const Scope& scope) {
   // The subscripts must not reach the arguments, so they fill variables of their own.
   Fillings fillings = fill(call.text, placesOf(table), call.subscripts, scope);
   ir::Substitution renamed;
@@ -256,7 +265,8 @@ Expr Expressions::lookUp(const Definition& table, const ast::Expression& call, c
     renamed[std::exchange(filling.place, own)] = own;
   }
   const Expr stratum = substitute(valueOf(table), renamed);
-  return subscripted(variables, tables_.at(&table)->lookup.at(arguments, stratum, model_.time, model_.lastTime), fillings);
+  return subscripted(variables, tables_.at(&table)->lookup.at(arguments, stratum, model_.time, model_.lastTime),
+                     fillings);
 }
 
 Expr Expressions::expand(const Definition& function, const ast::Expression& call, const Scope& scope) {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <map>
 #include <deque>
+#include <map>
 
 #include "compiler/binding/premises.h"
 #include "compiler/semantics/formulas/readings.h"
@@ -41,9 +41,15 @@ struct MemoryIndices {
 /// Turns expressions into IR. Functions are expanded at each call.
 class Expressions {
  public:
-  Expressions(const Names& names, Model& model, StratifiedModel& stratified, const Overrides& overrides, MemoryIndices& memoryIndices)
-      : readings(model, stratified.integrands), variables(*model.graph), premises(model, overrides), names_(names),
-        model_(model), stratified_(stratified), memoryIndices_(memoryIndices) {}
+  Expressions(const Names& names, Model& model, StratifiedModel& stratified, const Overrides& overrides,
+              MemoryIndices& memoryIndices)
+      : readings(model, stratified.integrands),
+        variables(*model.graph),
+        premises(model, overrides),
+        names_(names),
+        model_(model),
+        stratified_(stratified),
+        memoryIndices_(memoryIndices) {}
 
   /// Gives a definition its value, which must precede all formulas that read it. A population's value is its density
   /// at its axis, and an index's its variable. `places` are those of its brackets, if it has any.
@@ -59,7 +65,8 @@ class Expressions {
   /// Gives a scope a new variable for each of these. Returns them.
   ir::Exprs bindLoops(const std::vector<ast::Place>& loops, Scope& scope);
   Operand operandOf(ir::Expr variable) const { return {variables.numberAt(variable), {}, variable}; }
-  Fillings fill(const std::string& name, const ir::Exprs& places, const std::vector<ast::Expression>& subscripts, const Scope& scope);
+  Fillings fill(const std::string& name, const ir::Exprs& places, const std::vector<ast::Expression>& subscripts,
+                const Scope& scope);
   /// A number that must be known while compiling.
   double settle(const ast::Expression& expression, const Scope& scope, const std::string& role);
 
@@ -96,13 +103,15 @@ class Expressions {
   ir::Expr expand(const Definition& function, const ast::Expression& call, const Scope& scope);
 
   // along_axes.cpp
-  ir::Expr readAt(const Definition& definition, const ast::Expression& call, const ir::Exprs& arguments, const Scope& scope);
+  ir::Expr readAt(const Definition& definition, const ast::Expression& call, const ir::Exprs& arguments,
+                  const Scope& scope);
   void learnAxis(ir::Expr variable, std::size_t axis, bool isCertain);
   std::optional<std::size_t> axisOf(ir::Expr variable) const;
   ir::Expr lowerIntegral(const ast::Expression& call, ir::Expr integrand);
   ir::Expr lowerRangedIntegral(const ast::Expression& call, const Scope& scope);
   ir::Expr lowerClassIntegral(const ast::Expression& call, const Scope& scope);
-  std::pair<ir::Expr, ir::Expr> integrandOver(const ast::Expression& call, const ast::Name& variable, const Scope& scope);
+  std::pair<ir::Expr, ir::Expr> integrandOver(const ast::Expression& call, const ast::Name& variable,
+                                              const Scope& scope);
 
   // along_indices.cpp
   std::optional<Operand> labelOrText(const ast::Expression& expression, const Scope& scope);
@@ -111,7 +120,8 @@ class Expressions {
   ir::Expr lowerList(const ast::Expression& list, const Scope& scope);
   ir::Expr lowerSum(const ast::Expression& call, const Scope& scope);
   Subscript lowerSubscript(const ast::Expression& written, const ir::Exprs& places, const Scope& scope);
-  ir::Expr withSubscripts(ir::Expr value, const ir::Exprs& places, const ast::Expression& reference, const Scope& scope);
+  ir::Expr withSubscripts(ir::Expr value, const ir::Exprs& places, const ast::Expression& reference,
+                          const Scope& scope);
   bool mayYetVary(ir::Expr value);
 
   // reports.cpp

@@ -26,7 +26,8 @@ Expr spreadOver(Expr value, const Exprs& variables) {
   return value;
 }
 
-Expr IndexVariables::declare(const std::shared_ptr<const Index>& index, std::size_t rank, const std::vector<std::string>& secondPlaces) {
+Expr IndexVariables::declare(const std::shared_ptr<const Index>& index, std::size_t rank,
+                             const std::vector<std::string>& secondPlaces) {
   Exprs made{graph_.newIndex(index->name, index->size())};
   for (const std::string& name : secondPlaces) made.push_back(graph_.newIndex(name, index->size()));
   for (const Expr variable : made) {

@@ -13,7 +13,8 @@ class IndexVariables {
   explicit IndexVariables(ir::Graph& graph) : graph_(graph) {}
 
   /// Returns its own variable. Places are ordered by `rank`.
-  ir::Expr declare(const std::shared_ptr<const Index>& index, std::size_t rank, const std::vector<std::string>& secondPlaces);
+  ir::Expr declare(const std::shared_ptr<const Index>& index, std::size_t rank,
+                   const std::vector<std::string>& secondPlaces);
 
   /// The place of that name for the index of `own`; empty if there is none.
   ir::Expr place(ir::Expr own, const std::string& name) const;

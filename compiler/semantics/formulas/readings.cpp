@@ -52,7 +52,9 @@ Exprs sumsInTheWay(Expr integrand, Expr variable) {
   const bool isKnown = std::ranges::none_of(varying, [](Expr e) { return isReading(e->op); });
   return ir::collectOutermost({integrand}, [&](Expr e) {
     if (e->op != Op::sum || !varying.contains(e)) return false;
-    const auto isCaptured = [&](Expr part) { return !varying.contains(part) && part.dependsOn(ir::on::cell) && part.variesAlong(e[1]); };
+    const auto isCaptured = [&](Expr part) {
+      return !varying.contains(part) && part.dependsOn(ir::on::cell) && part.variesAlong(e[1]);
+    };
     return isKnown || !ir::collect({e[0]}, isCaptured).empty();
   });
 }

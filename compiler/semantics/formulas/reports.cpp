@@ -22,9 +22,11 @@ using Form = ast::Expression::Kind;
 void requireNumber(Readings& readings, Expr value, const ast::Expression& call, const Span& span) {
   const Exprs along = readings.variablesOf(value);
   if (along.empty()) return;
-  throw Failure({Code::wrongAxis, span,
-                 fmt::format("'{}' needs a number, but this varies along {}", call.text, value.graph().nameOf(along[0])),
-                 fmt::format("add it up first, as in {0}(integral(...), 7), or by class: {0}(integral(... for a in band), 7)", call.text)});
+  throw Failure(
+      {Code::wrongAxis, span,
+       fmt::format("'{}' needs a number, but this varies along {}", call.text, value.graph().nameOf(along[0])),
+       fmt::format("add it up first, as in {0}(integral(...), 7), or by class: {0}(integral(... for a in band), 7)",
+                   call.text)});
 }
 
 }  // namespace
@@ -56,7 +58,8 @@ Expr Expressions::lowerMember(const Definition& definition, const ast::Expressio
            fmt::format("it has {0}.total and {0}.births; see also deaths({0}) and outflow({0})", name.text));
   }
   const Expr density = valueOf(definition);
-  const Expr value = name.member.text == "total" ? stratified_.populations[density->index].total : valueOf(*definition.births);
+  const Expr value =
+      name.member.text == "total" ? stratified_.populations[density->index].total : valueOf(*definition.births);
   Exprs open = placesOf(definition);
   const Fillings fillings = fill(name.text, open, name.subscripts, scope);
   for (const Filling& filling : fillings) std::erase(open, filling.place);
@@ -65,11 +68,14 @@ Expr Expressions::lowerMember(const Definition& definition, const ast::Expressio
 
 const Definition& Expressions::compartment(const ast::Expression& call, std::size_t operand, const Scope& scope) const {
   const ast::Expression& name = call.operands[operand];
-  const Definition* found = name.kind == Form::name && name.member.text.empty() ? names_.find(scope.module, name.text) : nullptr;
+  const Definition* found =
+      name.kind == Form::name && name.member.text.empty() ? names_.find(scope.module, name.text) : nullptr;
   const bool isFlow = call.text == "flow";
   if (found != nullptr && (found->births != nullptr || (isFlow && found->kind() == Kind::state))) return *found;
-  misuse(name, isFlow ? "'flow' takes the names of two populations or states" : "'deaths' takes the name of one population",
-         isFlow ? "write flow(S, I)" : "write deaths(u); a state has no mortality, so move its dead with a transfer and read flow(I, D)");
+  misuse(name,
+         isFlow ? "'flow' takes the names of two populations or states" : "'deaths' takes the name of one population",
+         isFlow ? "write flow(S, I)"
+                : "write deaths(u); a state has no mortality, so move its dead with a transfer and read flow(I, D)");
 }
 
 Expr Expressions::lowerFlow(const ast::Expression& call, const Scope& scope) {
@@ -79,8 +85,9 @@ Expr Expressions::lowerFlow(const ast::Expression& call, const Scope& scope) {
   const std::vector<Definition*> declared = names_.transfersBetween(&from, &to);
   if (declared.empty()) {
     misuse(call, fmt::format("there is no transfer from {} to {}", from.name, to.name),
-           names_.transfersBetween(&to, &from).empty() ? fmt::format("'flow' reads what is declared as: transfer {} -> {} at RATE", from.name, to.name)
-                                                       : fmt::format("the source comes first: flow({}, {})", to.name, from.name));
+           names_.transfersBetween(&to, &from).empty()
+               ? fmt::format("'flow' reads what is declared as: transfer {} -> {} at RATE", from.name, to.name)
+               : fmt::format("the source comes first: flow({}, {})", to.name, from.name));
   }
   for (const Definition* transfer : declared) valueOf(*transfer);
   // The source's subscripts must not reach those of the target, which stand for themselves until then.
@@ -96,11 +103,13 @@ Expr Expressions::lowerFlow(const ast::Expression& call, const Scope& scope) {
     if (transfer.from != compartmentOf(valueOf(from)) || transfer.to != compartmentOf(valueOf(to))) continue;
     Expr rate = transfer.rate.value;
     for (std::size_t i = 0; i < arrivals.size(); ++i) {
-      rate = select(ir::call(Op::equal, transfer.place[dimensions[i]], arrivals[i].place), rate, model_.graph->constant(0));
+      rate = select(ir::call(Op::equal, transfer.place[dimensions[i]], arrivals[i].place), rate,
+                    model_.graph->constant(0));
     }
     perHead = perHead + (arrivals.empty() ? transfer.loss : variables.sum(rate, transfer.loops));
   }
-  return subscripted(variables, withSubscripts(perHead * valueOf(from), placesOf(from), call.operands[0], scope), arrivals);
+  return subscripted(variables, withSubscripts(perHead * valueOf(from), placesOf(from), call.operands[0], scope),
+                     arrivals);
 }
 
 Expr Expressions::lowerDeaths(const ast::Expression& call, const Scope& scope) {
@@ -118,10 +127,14 @@ Expr Expressions::lowerMemory(const ast::Expression& call, const Scope& scope) {
   const std::size_t given = call.operands.size();
   if (isDelay ? given != 2 && given != 3 : given != 1 && given != 2) {
     misuse(call, fmt::format("'{}' cannot take {} argument{}", call.text, given, given == 1 ? "" : "s"),
-           isDelay ? "write delay(x, D) for x at t - D, or delay(x, D, BEFORE)" : "write cumulative(x), or cumulative(x, D) for the last D");
+           isDelay ? "write delay(x, D) for x at t - D, or delay(x, D, BEFORE)"
+                   : "write cumulative(x), or cumulative(x, D) for the last D");
   }
   const Formula described{{}, syntax::print(call), call.span};
-  Memory memory{.kind = isDelay ? Memory::Kind::delay : given == 2 ? Memory::Kind::window : Memory::Kind::cumulative, .value = described};
+  Memory memory{.kind = isDelay      ? Memory::Kind::delay
+                        : given == 2 ? Memory::Kind::window
+                                     : Memory::Kind::cumulative,
+                .value = described};
   if (given > 1) {
     const ast::Expression& length = call.operands[1];
     memory.length = {lower(length, scope), isDelay ? "the length of a delay" : "the span of 'cumulative'", length.span};
@@ -135,7 +148,9 @@ Expr Expressions::lowerMemory(const ast::Expression& call, const Scope& scope) {
     memory.before = {lower(before, scope), "the value of a delay before the start", before.span};
     requireNumber(readings, memory.before.value, call, before.span);
     if (memory.before.value.dependsOn(ir::on::solution)) {
-      throw Failure({Code::wrongDependence, before.span, fmt::format("{} cannot depend on the solution", memory.before.role), "leave it out for the starting value"});
+      throw Failure({Code::wrongDependence, before.span,
+                     fmt::format("{} cannot depend on the solution", memory.before.role),
+                     "leave it out for the starting value"});
     }
   }
   Exprs candidates = variables.places();
@@ -166,7 +181,9 @@ void Expressions::completeMemory(std::size_t index) {
   std::vector<std::size_t>& assumed = memoryIndices_.assumed[index];
   for (std::size_t i = 0; i < site.candidates.size(); ++i) {
     const auto varies = [&](const Formula* part) { return *part && part->value.variesAlong(site.candidates[i]); };
-    if (std::ranges::count(assumed, i) > 0 || std::ranges::none_of(std::array{&memory.value, &memory.length, &memory.before}, varies)) continue;
+    if (std::ranges::count(assumed, i) > 0 ||
+        std::ranges::none_of(std::array{&memory.value, &memory.length, &memory.before}, varies))
+      continue;
     assumed.insert(std::ranges::upper_bound(assumed, i), i);
     memoryIndices_.haveGrown = true;
   }

@@ -18,14 +18,19 @@ using ir::Op;
 class PlaceFinder {
  public:
   PlaceFinder(const IndexVariables& variables, const std::string& name, const Exprs& places)
-      : variables_(variables), name_(name), places_(places), declared_(variables.shape(name, places).family->declared()) {}
+      : variables_(variables),
+        name_(name),
+        places_(places),
+        declared_(variables.shape(name, places).family->declared()) {}
 
   Fillings run(const std::vector<Subscript>& subscripts) {
     if (subscripts.size() > places_.size()) {
       refuse(subscripts[places_.size()],
-             places_.empty() ? fmt::format("{} has no index, so it takes no subscript", name_)
-                             : fmt::format("{} has {} subscripts, which is too many for {}", name_, subscripts.size(), declared_),
-             places_.empty() ? "remove the brackets; a position on an axis stands in ( ), as in u(2)" : "give at most one for each index");
+             places_.empty()
+                 ? fmt::format("{} has no index, so it takes no subscript", name_)
+                 : fmt::format("{} has {} subscripts, which is too many for {}", name_, subscripts.size(), declared_),
+             places_.empty() ? "remove the brackets; a position on an axis stands in ( ), as in u(2)"
+                             : "give at most one for each index");
     }
     bool inOrder = subscripts.size() == places_.size();
     for (std::size_t i = 0; inOrder && i < subscripts.size(); ++i) inOrder = fits(subscripts[i], places_[i]);
@@ -60,25 +65,31 @@ class PlaceFinder {
     if (fitting.empty()) refuseMisfit(subscript);
     if (fitting.size() == 1) return fitting.front();
     refuse(subscript, fmt::format("{} could fill more than one place of {}", subscript.written, declared_),
-           fmt::format("give all subscripts in order, or write {}[{} = {}]", name_, variables_.nameOf(fitting[0]), subscript.written));
+           fmt::format("give all subscripts in order, or write {}[{} = {}]", name_, variables_.nameOf(fitting[0]),
+                       subscript.written));
   }
 
   [[noreturn]] void refuseMisfit(const Subscript& subscript) const {
     Exprs meant = open_;
-    std::erase_if(meant, [&](Expr place) { return !subscript.place.empty() && subscript.place != variables_.nameOf(place); });
+    std::erase_if(meant,
+                  [&](Expr place) { return !subscript.place.empty() && subscript.place != variables_.nameOf(place); });
     if (meant.empty()) {
-      refuse(subscript, fmt::format("{} has no open place '{}'", declared_, subscript.place), "it has " + variables_.inWords(open_));
+      refuse(subscript, fmt::format("{} has no open place '{}'", declared_, subscript.place),
+             "it has " + variables_.inWords(open_));
     }
     if (std::ranges::any_of(places_, [&](Expr place) { return fits(subscript, place); })) {
-      refuse(subscript, fmt::format("the place of {} in {} is filled already", subscript.written, declared_), "give one subscript for each index");
+      refuse(subscript, fmt::format("the place of {} in {} is filled already", subscript.written, declared_),
+             "give one subscript for each index");
     }
     if (subscript.variable) {
-      refuse(subscript, fmt::format("{} has no place for the index {}", declared_, variables_.indexOf(subscript.variable).name),
+      refuse(subscript,
+             fmt::format("{} has no place for the index {}", declared_, variables_.indexOf(subscript.variable).name),
              "a subscript must belong to " + variables_.inWords(meant));
     }
     if (subscript.location || subscript.formula) {
       refuse(subscript, fmt::format("{} cannot be a subscript of {}", subscript.written, declared_),
-             subscript.location ? fmt::format("only classes take a position; to read along the axis write {}({})", name_, subscript.written)
+             subscript.location ? fmt::format("only classes take a position; to read along the axis write {}({})",
+                                              name_, subscript.written)
                                 : "only an index of evenly spaced numbers takes a formula");
     }
     const std::string label = subscript.label.value_or(labelOf(subscript.number.value_or(0)));
@@ -93,7 +104,8 @@ class PlaceFinder {
   Filling fill(const Subscript& subscript, Expr place) const {
     const Index& index = variables_.indexOf(place);
     ir::Graph& graph = place.graph();
-    Filling filling{.place = place, .variable = subscript.variable, .location = subscript.location, .span = subscript.span};
+    Filling filling{
+        .place = place, .variable = subscript.variable, .location = subscript.location, .span = subscript.span};
     if (subscript.variable) {
       filling.shift = positionsIn(subscript, index);
       filling.position = subscript.variable + filling.shift;
@@ -103,7 +115,9 @@ class PlaceFinder {
       const auto found = subscript.label ? index.find(*subscript.label) : index.find(*subscript.number);
       const auto [least, most] = std::ranges::minmax(found ? std::vector<double>{0} : index.numbers());
       if (!found && !(*subscript.number < least || *subscript.number > most)) {
-        refuse(subscript, fmt::format("{} is {}, which is no label of {}", subscript.written, *subscript.number, index.name), index.hintFor(""));
+        refuse(subscript,
+               fmt::format("{} is {}, which is no label of {}", subscript.written, *subscript.number, index.name),
+               index.hintFor(""));
       }
       filling.position = graph.constant(found ? static_cast<double>(*found) : -1);
     }
@@ -115,12 +129,14 @@ class PlaceFinder {
     if (subscript.shift == 0) return 0;
     const auto step = stepOf(index);
     if (!step) {
-      refuse(subscript, fmt::format("the labels of {} are not evenly spaced numbers, so nothing can be added to one", index.name),
+      refuse(subscript,
+             fmt::format("the labels of {} are not evenly spaced numbers, so nothing can be added to one", index.name),
              "name the labels one by one, or number them, as in: index stage = 1..4");
     }
     const double positions = subscript.shift / *step;
     if (std::abs(positions - std::round(positions)) <= 1e-9) return std::round(positions);
-    refuse(subscript, fmt::format("{} is no label of {}, whose labels are {} apart", subscript.written, index.name, *step),
+    refuse(subscript,
+           fmt::format("{} is no label of {}, whose labels are {} apart", subscript.written, index.name, *step),
            fmt::format("for the next one add {}", *step));
   }
 
@@ -140,7 +156,8 @@ Expr located(IndexVariables& variables, Expr value, const Filling& filling) {
   // Kernels can look a number up cell by cell, but not a list or a part of the solution.
   const auto needsOneStratum = [](Expr e) { return e->op == Op::sum || e->op == Op::search || isReading(e->op); };
   if (ir::collect({value}, needsOneStratum).empty()) {
-    return select(call(Op::less, filling.location, starts.front()), zero, substitute(value, {{filling.place, position}}));
+    return select(call(Op::less, filling.location, starts.front()), zero,
+                  substitute(value, {{filling.place, position}}));
   }
   const Expr each = variables.fresh(filling.place, variables.nameOf(filling.place));
   return graph.sum(select(call(Op::equal, position, each), substitute(value, {{filling.place, each}}), zero), each);
@@ -148,7 +165,8 @@ Expr located(IndexVariables& variables, Expr value, const Filling& filling) {
 
 }  // namespace
 
-Fillings fillPlaces(const IndexVariables& variables, const std::string& name, const Exprs& places, const std::vector<Subscript>& subscripts) {
+Fillings fillPlaces(const IndexVariables& variables, const std::string& name, const Exprs& places,
+                    const std::vector<Subscript>& subscripts) {
   return subscripts.empty() ? Fillings() : PlaceFinder(variables, name, places).run(subscripts);
 }
 
@@ -158,7 +176,8 @@ Expr clampedTo(Expr position, Expr place) {
 }
 
 Expr isWithin(Expr position, Expr place) {
-  return position->op == Op::stratum ? place.graph().constant(1) : call(Op::equal, position, clampedTo(position, place));
+  return position->op == Op::stratum ? place.graph().constant(1)
+                                     : call(Op::equal, position, clampedTo(position, place));
 }
 
 Expr subscripted(IndexVariables& variables, Expr value, const Fillings& fillings) {

@@ -43,8 +43,9 @@ std::map<std::string, Builtin> makeBuiltins() {
       {"gamma_q", {2, 2, [](Graph&, const Exprs& x) { return call(Op::gammaQ, x[0], x[1]); }}},
       {"mod", {2, 2, [](Graph&, const Exprs& x) { return x[0] - x[1] * call(Op::floor, x[0] / x[1]); }}},
   };
-  for (const Op op : {Op::exp, Op::expm1, Op::log, Op::log1p, Op::log10, Op::sqrt, Op::abs, Op::floor, Op::sin, Op::cos,
-                      Op::tan, Op::atan, Op::sinh, Op::cosh, Op::tanh, Op::logistic, Op::erf, Op::erfc, Op::gamma, Op::lgamma}) {
+  for (const Op op :
+       {Op::exp, Op::expm1, Op::log,  Op::log1p, Op::log10, Op::sqrt,     Op::abs, Op::floor, Op::sin,   Op::cos,
+        Op::tan, Op::atan,  Op::sinh, Op::cosh,  Op::tanh,  Op::logistic, Op::erf, Op::erfc,  Op::gamma, Op::lgamma}) {
     all[std::string(name(op))] = {1, 1, [op](Graph&, const Exprs& x) { return call(op, x[0]); }};
   }
   return all;

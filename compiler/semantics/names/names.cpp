@@ -18,7 +18,8 @@ bool declaresName(Kind kind) { return kind <= Kind::state || kind == Kind::table
 /// An imported file may read a name of the model's in place of a newer built-in one, as it could before that existed.
 bool hidesModelsName(const std::string& name) {
   const bool isNewer = name == "round" || name == "sign" || name == "logistic" || name == "logit";
-  return (builtins().contains(name) && !isNewer) || name == "t" || name == "integral" || name == "births" || name == "outflow";
+  return (builtins().contains(name) && !isNewer) || name == "t" || name == "integral" || name == "births" ||
+         name == "outflow";
 }
 
 }  // namespace
@@ -54,7 +55,8 @@ Definition* Names::add(std::string name, const Span& span, const ast::Declaratio
 void Names::declare(std::size_t module, const ast::Declaration& declaration) {
   if (declaration.kind == Kind::transfer) {
     const auto& [from, to] = declaration.arrows.front();
-    transfers_.push_back(add(fmt::format("the transfer from {} to {}", from.text, to.text), declaration.span, declaration, module));
+    transfers_.push_back(
+        add(fmt::format("the transfer from {} to {}", from.text, to.text), declaration.span, declaration, module));
     declared_[&declaration] = {transfers_.back()};
   }
   if (!declaresName(declaration.kind)) return;
@@ -120,7 +122,8 @@ Definition* Names::flux(std::size_t module, const ast::Expression& call) const {
 bool Names::isForm(std::size_t module, const ast::Expression& call) const {
   const std::string& name = call.text;
   const bool isCall = call.kind >= Form::call && call.kind <= Form::overCall;
-  if (!isCall || (name != "sum" && name != "flow" && name != "deaths" && name != "cumulative" && name != "delay")) return false;
+  if (!isCall || (name != "sum" && name != "flow" && name != "deaths" && name != "cumulative" && name != "delay"))
+    return false;
   const Definition* own = find(module, name);
   if (own == nullptr) return true;
   if (own->kind() == Kind::function || own->kind() == Kind::table) return false;
@@ -176,8 +179,7 @@ void Names::sort() {
       std::string chain;
       auto member = std::ranges::find_if(path, [&](const auto& step) { return step.first == next; });
       for (; member != path.end(); ++member) chain += member->first->name + " -> ";
-      errors_.push_back({Code::cycle, next->span,
-                         fmt::format("a cycle of definitions: {}{}", chain, next->name),
+      errors_.push_back({Code::cycle, next->span, fmt::format("a cycle of definitions: {}{}", chain, next->name),
                          "nothing can be defined in terms of itself; a quantity with a rate of change is a 'state'"});
     }
   };

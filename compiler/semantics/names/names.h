@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "compiler/modules/modules.h"
-#include "support/diagnostic.h"
 #include "compiler/semantics/names/definition.h"
+#include "support/diagnostic.h"
 
 namespace popc::semantics {
 
@@ -70,7 +70,7 @@ class Names {
   std::vector<std::map<std::string, Definition*>> scopes_;
   std::map<const ast::Declaration*, std::vector<Definition*>> declared_;
   std::vector<Definition*> transfers_;
-  std::set<std::string> labels_;  ///< that are written as names
+  std::set<std::string> labels_;                                ///< that are written as names
   std::multimap<std::string, const Definition*> secondPlaces_;  ///< with their indices
   std::vector<const Definition*> order_;
   Diagnostics errors_;

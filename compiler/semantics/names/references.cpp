@@ -13,7 +13,8 @@
 namespace popc::semantics {
 namespace {
 
-const std::vector<std::string> formNames = {"integral", "births", "outflow", "sum", "flow", "deaths", "cumulative", "delay"};
+const std::vector<std::string> formNames = {"integral", "births", "outflow",    "sum",
+                                            "flow",     "deaths", "cumulative", "delay"};
 
 ast::Name wordOf(const ast::Expression& expression) {
   Span word = expression.span;
@@ -63,8 +64,9 @@ void Names::resolveFields(const ast::Declaration& declaration, Definition* self,
   for (const ast::Field& field : declaration.fields) {
     const std::string& name = field.name.text;
     if (!declaration.isEvent() && (field.inner || !field.subscripts.empty())) {
-      errors_.push_back({Code::wrongUse, field.name.span, fmt::format("the field '{}' takes no brackets", name),
-                         fmt::format("write {0} = ...; by stratum, {0} = [1, 2] or {0} = if sex == \"male\" then 1 else 2", name)});
+      errors_.push_back(
+          {Code::wrongUse, field.name.span, fmt::format("the field '{}' takes no brackets", name),
+           fmt::format("write {0} = ...; by stratum, {0} = [1, 2] or {0} = if sex == \"male\" then 1 else 2", name)});
       continue;
     }
     if (declaration.kind == Kind::table) {
@@ -86,7 +88,8 @@ void Names::resolveLabels(const ast::Declaration& index, Reader& reader) {
   const ast::Expression& first = index.values[0];
   const bool isSource = first.kind == ast::Expression::Kind::call && (first.text == "keys" || first.text == "classes");
   if (index.values.size() == 1 && first.kind == ast::Expression::Kind::list) return;
-  for (const ast::Expression& value : index.values.size() == 1 && isSource ? first.operands : index.values) resolve(value, reader);
+  for (const ast::Expression& value : index.values.size() == 1 && isSource ? first.operands : index.values)
+    resolve(value, reader);
 }
 
 void Names::resolveArrows(Definition& transfer, Reader& reader) {
@@ -101,7 +104,8 @@ void Names::resolveSubscripts(const std::vector<ast::Expression>& subscripts, Re
   for (const ast::Expression& subscript : subscripts) {
     const ast::Expression& value = subscript.operands[0];
     const Definition* named = isBareName(value) ? find(reader.module, value.text) : nullptr;
-    const bool mayBeLabel = named == nullptr || (labels_.contains(value.text) && named->kind() != ast::Declaration::Kind::index);
+    const bool mayBeLabel =
+        named == nullptr || (labels_.contains(value.text) && named->kind() != ast::Declaration::Kind::index);
     if (!isBareName(value) || !mayBeLabel) resolve(value, reader);
   }
 }
@@ -154,7 +158,8 @@ void Names::resolveOperands(const ast::Expression& expression, Reader& reader) {
     Definition* axis = find(reader.module, name);
     if (axis != nullptr && axis->isAxis()) reader.reads.push_back(axis);
   }
-  const bool compares = expression.operators == std::vector<std::string>{"=="} || expression.operators == std::vector<std::string>{"!="};
+  const bool compares =
+      expression.operators == std::vector<std::string>{"=="} || expression.operators == std::vector<std::string>{"!="};
   // What is remembered is read later, so it may itself read the memory.
   const bool remembers = isForm(reader.module, expression) && expression.text != "sum";
   for (const auto& operand : expression.operands) {
@@ -184,7 +189,8 @@ void Names::resolve(const ast::Name& name, Reader& reader, bool isCalled) {
     }
     return;
   }
-  const bool isBuiltin = builtins().contains(name.text) || name.text == "t" || std::ranges::count(formNames, name.text) > 0;
+  const bool isBuiltin =
+      builtins().contains(name.text) || name.text == "t" || std::ranges::count(formNames, name.text) > 0;
   if (isBuiltin || secondPlaces_.contains(name.text) || errors_.size() >= maxErrors) return;
   std::vector<std::string> known(reader.locals.begin(), reader.locals.end());
   for (const auto& scope : scopes_) {
@@ -195,7 +201,8 @@ void Names::resolve(const ast::Name& name, Reader& reader, bool isCalled) {
   std::string hint = suggest(name.text, known,
                              isCalled ? fmt::format("declare it, for example as: fn {}(x) = x^2", name.text)
                                       : fmt::format("declare it, for example as: param {} = 1", name.text));
-  if (labels_.contains(name.text)) hint = fmt::format("a label stands in brackets, as in S[{0}], or is compared with its index", name.text);
+  if (labels_.contains(name.text))
+    hint = fmt::format("a label stands in brackets, as in S[{0}], or is compared with its index", name.text);
   errors_.push_back({Code::unknownName, name.span, fmt::format("unknown name '{}'", name.text),
                      habitBehind(name.text, isCalled).value_or(hint)});
 }

@@ -9,7 +9,7 @@ ExtrapolationCheck::ExtrapolationCheck(const Model& model, const ir::Exprs& scal
     : model_(model), ahead_(equalStepWeights(levels, 1)), largest_(scalars.size()), worstMiss_(scalars.size()) {
   for (const ir::Expr scalar : scalars) {
     const auto term = std::ranges::find(model.terms, scalar, &Term::leaf);
-    mayJump_.push_back(term != model.terms.end() && !term->isIntegral());
+    mayJump_.push_back(term != model.terms.end() && term->isPointValue());
   }
 }
 

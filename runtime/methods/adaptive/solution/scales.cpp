@@ -47,6 +47,10 @@ double Scales::floorFor(double atStart, double peak) const {
 
 void Scales::weighTerm(std::size_t index, Level& level) {
   const Term& term = solution_.model.terms[index];
+  if (term.isSum()) {
+    if (!term.target) terms_[index].present = std::abs(level.frame[term.leaf]);
+    return;
+  }
   Evaluator& evaluator = solution_.evaluator;
   const Level::Axis& axis = level.axes[term.axis];
   std::vector<double>& shares = sharesFrom_[index];

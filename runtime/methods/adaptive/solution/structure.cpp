@@ -60,7 +60,7 @@ void findSwitches(const Problem& problem, Structure& structure) {
 
 void findPointsRead(const Problem& problem, Structure& structure) {
   for (const Term& term : problem.model->terms) {
-    if (term.isIntegral()) continue;
+    if (!term.isPointValue()) continue;
     ir::Interval& place = structure.pointsRead[term.axis].emplace_back(ir::Interval{-HUGE_VAL, HUGE_VAL});
     if (!term.position.dependsOnlyOn(on::parameters)) continue;
     const double x = ir::evaluate(term.position, problem.frame);
@@ -79,7 +79,8 @@ void findWeightings(const Model& model, Structure& structure) {
   };
   for (std::size_t t = 0; t < model.terms.size(); ++t) {
     const Term& term = model.terms[t];
-    if (!term.isIntegral()) {
+    if (term.isSum()) continue;
+    if (term.isPointValue()) {
       structure.termsReading[term.population].push_back(t);
       continue;
     }

@@ -40,8 +40,7 @@ Unrest unrestOf(const Solution& solution, const Scales& scales, const Level& now
     carried[i] = now.values(rates.source, e)[i] -
                  (now.values(rates.loss, e)[i] + basis.dot(basis.derivatives[i], growth) / width) * density[i];
   }
-  for (std::size_t t = 0; t < model.transfers.size(); ++t) {
-    if (model.transfers[t].to != p) continue;
+  for (const std::size_t t : model.populations[p].arriving) {
     const double* giver = now.values(model.populations[model.transfers[t].from].density, e);
     for (std::size_t i = 0; i < nodes; ++i) {
       carried[i] += now.values(solution.evaluator.transferRate(t), e)[i] * giver[i];

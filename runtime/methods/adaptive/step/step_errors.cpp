@@ -11,7 +11,8 @@ double termsError(const Solution& solution, const Scales& scales, Step& step) {
   double error = 0;
   for (std::size_t t = 0; t < solution.model.terms.size(); ++t) {
     const Term& term = solution.model.terms[t];
-    if (term.target) continue;
+    // A sum may cancel to rounding, and what it reads is controlled.
+    if (term.target || term.isSum()) continue;
     GaussBasis::Values values;
     for (std::size_t k = 0; k < nodes; ++k) values[k] = step.levels()[k].frame[term.leaf];
     // Small values are kept accurate through the densities, so here the peak may count.

@@ -14,11 +14,7 @@ Transport::Transport(Solution& solution, const TimeElement& time, std::size_t po
       mesh_(solution.meshes[solution.model.populations[population].axis]),
       population_(population),
       axis_(solution.model.populations[population].axis),
-      rates_(solution.evaluator.rates(population)) {
-  for (std::size_t i = 0; i < solution.model.transfers.size(); ++i) {
-    if (solution.model.transfers[i].to == population) transfersIn_.push_back(i);
-  }
-}
+      rates_(solution.evaluator.rates(population)) {}
 
 void Transport::sweep(const StepView& step) {
   if (solvers_.size() < mesh_.size()) solvers_.resize(mesh_.size());
@@ -101,7 +97,7 @@ POPC_FOR_EACH_PROCESSOR bool Transport::assemble(const StepView& step, std::size
     const double width = level.axes[axis_].widths[e];
     Row gain = time_.inflow[k] * start + step.length * width * row(rates_.source) + fromLeft[k] * intoLeft +
                fromRight[k] * intoRight;
-    for (const std::size_t transfer : transfersIn_) {
+    for (const std::size_t transfer : solution_.model.populations[population_].arriving) {
       gain += step.length * row(solution_.evaluator.transferRate(transfer)) *
               loadRow(step.numbers[solution_.model.transfers[transfer].from] + (e * nodes + k) * nodes);
     }

@@ -54,7 +54,6 @@ class Transport {
   std::size_t population_;
   std::size_t axis_;
   const Evaluator::Rates& rates_;
-  std::vector<std::size_t> transfersIn_;
 
   std::vector<Faces> faces_;
   std::vector<ElementSolver> solvers_;

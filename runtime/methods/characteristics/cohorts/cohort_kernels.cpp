@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <unordered_set>
 
 #include "compiler/ir/traverse.h"
 #include "compiler/passes/differentiate.h"
@@ -16,6 +17,15 @@ using ir::Op;
 
 /// Whether the growth's derivative along the axis tells the whole story: no jumps, and no densities.
 bool hasPlainSlope(Expr growth) { return !growth.dependsOn(ir::on::densities) && !mayJumpAlongAxis(growth); }
+
+/// Where all move together, these are computed on the characteristics, and not read from earlier levels.
+std::vector<ir::Assignment> sumsAlong(const Model& model, std::size_t axis) {
+  std::vector<ir::Assignment> sums;
+  for (const Term& term : model.terms) {
+    if (term.isSum() && term.target == axis) sums.push_back({term.leaf, term.sum});
+  }
+  return sums;
+}
 
 }  // namespace
 
@@ -48,9 +58,10 @@ CohortKernels::CohortKernels(const Model& model, const std::vector<Flow>& modelF
     for (const std::size_t p : flow.populations) {
       const Population& population = model.populations[p];
       Expr gain = scaled(population.source.value, stretch);
-      for (const auto& [from, to, rate] : model.transfers) {
+      for (const std::size_t transfer : population.arriving) {
+        const auto& [from, to, rate] = model.transfers[transfer];
         const Expr giver = model.populations[from].density;
-        if (to == p) gain = gain + rate.value * (numbers.contains(giver) ? numbers[giver] : giver * stretch);
+        gain = gain + rate.value * (numbers.contains(giver) ? numbers[giver] : giver * stretch);
       }
       const Expr loss = call(Op::minimum, population.mortality.value, maxLoss) + model.transfersOut(p);
       own.slopes.push_back(store(population.name + ".slope", gain - loss * numbers[population.density]));
@@ -58,9 +69,11 @@ CohortKernels::CohortKernels(const Model& model, const std::vector<Flow>& modelF
       fastest = call(Op::maximum, fastest, model.transfersOut(p));
     }
     kernel.maxima.push_back({fastestTransfer, fastest});
+    if (std::ranges::count(modelFlows, flow.axis, &Flow::axis) == 1)
+      kernel.setValues(inlineDefinitions(kernel.values(), sumsAlong(model, flow.axis)));
     kernel.setValues(substitute(kernel.values(), densities));
-    own.fields = ir::collect(kernel.values(),
-                             [&](Expr e) { return e->op == Op::element && std::ranges::count(own.values, e) == 0; });
+    const std::unordered_set<Expr> carried(own.values.begin(), own.values.end());
+    own.fields = ir::collect(kernel.values(), [&](Expr e) { return e->op == Op::element && !carried.contains(e); });
     own.kernel = program.add(std::move(kernel));
   }
   program.specialise(passes::Cells::moving);

@@ -251,7 +251,7 @@ Engine cohortEngine(const Tableau& tableau) {
       Support{states, noPopulation, severalPopulations, severalAxes, sizeAxis, infiniteAxis, infiniteSizeAxis}
           .with({growthChanges, severalGrowths, growthJumps, growthReadsDensities})
           .with({nonlinear, timeDependent, sources, transfers, ratesReadDensities, survivalInPieces, survivalJumps})
-          .with({pointValues, limits, varyingTerms, nonlinearIntegrals})
+          .with({pointValues, limits, varyingTerms, nonlinearIntegrals, longSums})
           .with({events, generalEvents, conditions, delays, savedState});
   return {support, [&tableau](const Model& model) { return std::make_unique<OnCohorts>(model, tableau); }};
 }

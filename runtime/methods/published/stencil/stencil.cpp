@@ -122,7 +122,7 @@ Values Stencil::loss(const Point& point) {
 Values Stencil::gain(const Point& point, const Values& donors) {
   Values all = evaluate(formulasOf(model.populations, &Population::source), point);
   for (const auto& [from, to, rate] : model.transfers) {
-    all.each[to] = all[to] + evaluate({rate.value}, point)[0] * donors[from];
+    if (to != Transfer::away) all.each[to] = all[to] + evaluate({rate.value}, point)[0] * donors[from];
   }
   raise(extremes_.gain, all);
   return all;

@@ -44,6 +44,10 @@ void Terms::add(const PlannedTerm& term, ir::Kernel& draft) {
   ir::Kernel fill{"operands"};
   store_.add(term,
              [&](Expr value) { return fill.stores.emplace_back(ir::Assignment{newArray("operand"), value}).target; });
+  if (term.isSum()) {
+    draft.name = "sums";
+    return (term.target ? draft.stores : draft.after).push_back({term.leaf, term.sum});
+  }
   if (term.target) stages_[term.stage].operandKernel = program_.add(std::move(fill));
 
   const nodes::Quadrature& cell = symbols_.axes[term.axis].cell;
@@ -67,6 +71,8 @@ class Terms::MidpointRule {
   void beginStage(std::size_t stage) {
     const PlannedTerm& first = own_.plan_[own_.plan_.stages()[stage].front()];
     if (first.kind == TermKind::integral) runKernel(first);
+    if (first.isSum())
+      own_.program_.run(own_.stages_[stage].kernel, frame_, 0, first.target ? cells(*first.target) : 0);
   }
   void total(const PlannedTerm& /*term*/) {}
   bool covers(const PlannedTerm& term, double x) const {

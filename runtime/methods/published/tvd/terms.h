@@ -17,7 +17,7 @@ class Terms {
 
  private:
   class MidpointRule;
-  /// What serves one stage of the plan: integrals that are numbers, or else one other term.
+  /// What serves one stage of the plan: integrals that are numbers, sums, or else one other term.
   struct Stage {
     jit::Program::Id kernel = 0;
     jit::Program::Id operandKernel = 0;  ///< for a term that varies

@@ -230,7 +230,7 @@ Support supported() {
   return Support{states, noPopulation, severalPopulations, severalAxes, sizeAxis, infiniteAxis, infiniteSizeAxis}
       .with({growthChanges, severalGrowths, growthJumps, growthReadsDensities})
       .with({nonlinear, timeDependent, sources, transfers, ratesReadDensities, survivalInPieces, survivalJumps})
-      .with({pointValues, limits, varyingTerms, nonlinearIntegrals})
+      .with({pointValues, limits, varyingTerms, nonlinearIntegrals, longSums})
       .with({events, generalEvents, conditions, delays, savedState});
 }
 
