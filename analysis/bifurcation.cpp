@@ -34,8 +34,10 @@ std::optional<Snapshot> emptyState(System& system) {
   const Snapshot start = initialSnapshot(system);
   Members gone = system.removable(start, Members(start.present.size(), true));
   std::fill(gone.begin() + std::ssize(system.equations.model.populations), gone.end(), false);
+  gone = without(gone, system.equations.memories);
   std::optional<Snapshot> empty = findResidents(system, gone).steady;
-  return empty && system.removable(*empty, gone) == gone ? empty : std::nullopt;
+  return empty && !any(without(gone, system.removable(*empty, either(gone, absentees(system, *empty))))) ? empty
+                                                                                                         : std::nullopt;
 }
 
 void traceAll(System& system, std::size_t parameter, double usual, Diagram& diagram) {

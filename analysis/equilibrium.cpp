@@ -50,7 +50,7 @@ void findStability(System& system, Snapshot coarse, bool explained, Equilibrium&
     if (mode.rate * mode.time > 1e-6 && !explained) {
       caveat(result, file,
              fmt::format("{} can invade this state, but no steady state with all of them was found",
-                         listInWords(system.equations.names(group.core))),
+                         system.equations.inWords(group.core)),
              "'popc bifurcate' may show one");
     }
   }
@@ -117,7 +117,8 @@ RunState steadyStart(System& system, const Snapshot& coarse, double tolerance) {
     given[m] = equations.isPopulation(m) ? !followRest.contains(model.populations[m].density)
                                          : !equations.inert[m] && !equations.state(m).isMemory;
   }
-  const Snapshot fine = withSmoothDensities(system, coarse, tolerance);
+  Snapshot fine = withSmoothDensities(system, coarse, tolerance);
+  system.fillMemories(fine, equations.tallies);
   return startFrom(system, fine, fine.z, given, 1);
 }
 
@@ -125,7 +126,7 @@ void findDensities(System& system, const Snapshot& coarse, Equilibrium& result) 
   const Equations& equations = system.equations;
   const Snapshot fine = withSmoothDensities(system, coarse, shownTolerance);
   for (std::size_t p = 0; p < equations.model.populations.size(); ++p) {
-    if (fine.present[p]) {
+    if (fine.present[p] && !equations.memories[p]) {
       result.densities.push_back(sample(fine, fine.z, equations, p, extentOf(fine, fine.z, equations, p, unseen), 1));
     }
   }
@@ -158,7 +159,7 @@ void solve(System& system, const AnalysisOptions& analysis, Equilibrium& result)
   result.present = equations.names(fine.present);
   result.absent = equations.names(absentees(system, fine));
   if (outcome.runaway && !fine.present[*outcome.runaway]) {
-    const std::string& name = equations.name(*outcome.runaway);
+    const std::string name = equations.name(*outcome.runaway);
     caveat(result, equations.span(*outcome.runaway),
            fmt::format("{0} grows without bound from its initial data, and no steady state with {0} was found", name),
            "'popc analyze' gives the growth rate");
@@ -168,12 +169,12 @@ void solve(System& system, const AnalysisOptions& analysis, Equilibrium& result)
     judgeAccuracy(system, result);
     return;
   }
-  std::vector<std::string> unsettled;
-  for (const NamedNumber& one : result.values) {
-    if (!std::isfinite(one.value)) unsettled.push_back(one.name);
+  std::vector<StratumName> unsettled;
+  for (std::size_t s = 0; s < result.values.size(); ++s) {
+    if (!std::isfinite(result.values[s].value)) unsettled.push_back({result.values[s].name, equations.model.series[s].stratum});
   }
   if (!unsettled.empty()) {
-    caveat(result, {equations.model.source()}, "there is no steady value of " + listInWords(unsettled, "or"),
+    caveat(result, {equations.model.source()}, "there is no steady value of " + listInWords(abridged(unsettled), "or"),
            "it counts up for ever, depends on time, or is undefined in this state");
   }
   findStability(system, std::move(lighter), outcome.runaway.has_value(), result);

@@ -6,43 +6,15 @@
 
 #include "analysis/attempt.h"
 #include "analysis/branches/search.h"
+#include "analysis/spectra/invaders.h"
 #include "analysis/spectra/sensitivity.h"
 #include "analysis/spectra/stable_population.h"
 #include "analysis/steady/newton.h"
-#include "support/text.h"
 
 namespace popc {
 namespace {
 
 using namespace steady;
-
-constexpr const char* nameThem =
-    "name the ones that invade, as in --invaders I; the rest then sit at their steady state";
-
-Members namedInvaders(const Equations& equations, const std::vector<std::string>& names) {
-  Members named(equations.memberCount());
-  if (names.empty()) {
-    std::fill_n(named.begin(), equations.model.populations.size(), true);
-    if (any(named)) return named;
-    throw Failure({Code::analysisDoesNotFit, {equations.model.source()}, "the model has no population", nameThem});
-  }
-  const std::vector<std::string> known = equations.names(Members(named.size(), true));
-  for (const std::string& name : names) {
-    const auto member = static_cast<std::size_t>(std::ranges::find(known, name) - known.begin());
-    if (member == known.size()) {
-      throw Failure({Code::badOption,
-                     {},
-                     fmt::format("--invaders: the model has no population or state '{}'", name),
-                     suggest(name, known, "it has " + listInWords(known))});
-    }
-    if (equations.inert[member]) {
-      throw Failure({Code::analysisDoesNotFit, equations.span(member),
-                     fmt::format("{} cannot invade: it has no effect on its own rate", name), ""});
-    }
-    named[member] = true;
-  }
-  return named;
-}
 
 class Analysis {
  public:
@@ -81,7 +53,12 @@ class Analysis {
   }
 
   Snapshot residents() {
-    const Members named = namedInvaders(equations_, options_.invaders);
+    Members named = namedInvaders(equations_, options_.invaders);
+    // A memory of their own births would keep up without them.
+    for (const auto& [population, leaf] : equations_.recalledBirths) {
+      for (const std::size_t m : equations_.membersRead({equations_.model.populations[population].births.value}))
+        named[m] = named[m] || (named[population] && equations_.memories[m]);
+    }
     Relaxed outcome = findResidents(system_, named);
     if (outcome.runaway && (!outcome.steady || !outcome.steady->present[*outcome.runaway])) {
       throw Failure({Code::analysisDoesNotFit, equations_.span(*outcome.runaway),
@@ -105,20 +82,21 @@ class Analysis {
     result_.growthRate = life.growthRate;
     result_.generationTime = life.generationTime;
     result_.lifeExpectancy = life.lifeExpectancy;
-    std::vector<std::string> vanished;
+    Members vanished(invaders_.size());
     for (std::size_t m = 0; m < invaders_.size(); ++m) {
+      if (equations_.memories[m]) continue;
       const double amount = life.snapshot.amount(m);
       if (!invaders_[m] && !equations_.tallies[m]) {
         result_.residents.push_back({equations_.name(m) + (equations_.isPopulation(m) ? ".total" : ""),
                                      std::abs(amount) < negligible ? 0 : amount});
-        if (equations_.isPopulation(m)) vanished.push_back(equations_.name(m));
+        vanished[m] = equations_.isPopulation(m);
       } else if (equations_.isPopulation(m) && !equations_.model.populations[m].births.value.is(0) &&
                  std::isfinite(life.lifeExpectancy) && life.newborn[life.snapshot.layout->scalar(m)] > 1e-12) {
         result_.lifeExpectancies.push_back({equations_.name(m), life.lifetimes[life.snapshot.layout->scalar(m)]});
       }
     }
-    if (!vanished.empty() && !any(life.snapshot.present)) {
-      caveat(file, fmt::format("without the invaders, nobody is left of {}", listInWords(vanished)),
+    if (any(vanished) && !any(without(life.snapshot.present, equations_.memories))) {
+      caveat(file, fmt::format("without the invaders, nobody is left of {}", equations_.inWords(vanished)),
              "so they invade an empty state");
     }
 
@@ -141,19 +119,20 @@ class Analysis {
   /// An inflow that does not depend on the invaders is no part of their growth rate.
   void reportArrivals(const LifeHistory& life) {
     const std::size_t member = std::find(arriving_.begin(), arriving_.end(), true) - arriving_.begin();
-    const std::string names = listInWords(equations_.names(arriving_));
+    const std::string names = equations_.inWords(arriving_);
     const Model& model = equations_.model;
     const auto readsSolution = [](const Formula& rate) { return rate.value.dependsOn(ir::on::solution); };
     const bool interacts = std::ranges::any_of(model.transfers, readsSolution, &Transfer::rate) ||
-                           std::ranges::any_of(model.populations, readsSolution, &Population::mortality);
+                           std::ranges::any_of(model.populations, readsSolution, &Population::mortality) ||
+                           std::ranges::any_of(equations_.compartments.links, &Compartments::Link::isContagious);
     if (life.r0 == 0 && interacts) {
       throw Failure({Code::analysisDoesNotFit, equations_.span(member),
                      fmt::format("there is no state without {}: newcomers arrive even when there are none", names),
-                     options_.invaders.empty() ? std::string(nameThem) + ", or try 'popc equilibrium'"
+                     options_.invaders.empty() ? std::string(adviceToNameInvaders) + ", or try 'popc equilibrium'"
                                                : "try 'popc equilibrium'"});
     }
     caveat(equations_.span(member), fmt::format("newcomers join {} even when there are none, and are left out", names),
-           options_.invaders.empty() && model.populations.size() > 1 ? nameThem : "");
+           options_.invaders.empty() && result_.invaders.size() > 1 ? adviceToNameInvaders : "");
   }
 
   System& system_;

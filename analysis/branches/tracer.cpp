@@ -7,7 +7,6 @@
 #include "analysis/branches/entry.h"
 #include "analysis/branches/search.h"
 #include "analysis/spectra/renewal.h"
-#include "support/text.h"
 
 namespace popc::steady {
 namespace {
@@ -126,7 +125,7 @@ void Tracer::traceEntry(const Seed& seed) {
   const Vector origin = coordinates(seed.state, seed.parameter);
   const Vector shape =
       dominantMode(system_, seed.state, system_.linearise(seed.state), group.all, Splitting::feedback).mode.shape;
-  const std::string who = listInWords(system_.equations.names(group.core));
+  const std::string who = system_.equations.inWords(group.core);
   const std::string where = fmt::format("{} = {:.7g}", range_.name, seed.parameter);
   const auto lost = [&] { warn(fmt::format("the branch with {} could not be followed from {}", who, where)); };
   if (shape.empty()) return lost();

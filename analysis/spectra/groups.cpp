@@ -1,45 +1,52 @@
 #include "analysis/spectra/groups.h"
 
-#include <algorithm>
+#include <boost/dynamic_bitset.hpp>
 
 namespace popc::steady {
 namespace {
 
-Members fedBy(const Equations& equations, const Pencil& pencil, std::size_t member) {
+using MemberBits = boost::dynamic_bitset<>;
+
+/// For each member, those that feed it directly.
+std::vector<MemberBits> feedersOf(const Equations& equations, const Pencil& pencil) {
   const Layout& layout = *pencil.layout;
-  std::vector<bool> reads(layout.size());
-  const auto carries = [&](const SparseEntry& entry) {
-    return reads[entry.column] || layout.owner[entry.column] == member;
+  const MemberBits nobody(equations.memberCount());
+  std::vector<MemberBits> readByTerm(layout.size());
+  const auto addRead = [&](std::size_t row, MemberBits& read) {
+    for (const SparseEntry& entry : pencil.a[row]) {
+      const std::size_t owner = layout.owner[entry.column];
+      // A population renews itself through terms, and not by growing older.
+      if (owner != Layout::none && owner != layout.owner[row]) read.set(owner);
+      if (!readByTerm[entry.column].empty()) read |= readByTerm[entry.column];
+    }
   };
   for (const std::size_t row : pencil.definitions) {
-    if (layout.owner[row] == Layout::none) reads[row] = std::ranges::any_of(pencil.a[row], carries);
+    if (layout.owner[row] == Layout::none) addRead(row, readByTerm[row] = nobody);
   }
-  Members fed(equations.memberCount());
+  std::vector<MemberBits> feeders(nobody.size(), nobody);
   for (std::size_t row = 0; row < layout.size(); ++row) {
-    const std::size_t owner = layout.owner[row];
-    if (owner == Layout::none) continue;
-    // A population renews itself through terms, and not by growing older.
-    const bool feeds = std::ranges::any_of(pencil.a[row], [&](const SparseEntry& entry) {
-      return owner == member ? reads[entry.column] : carries(entry);
-    });
-    if (feeds) fed[owner] = true;
+    if (layout.owner[row] != Layout::none) addRead(row, feeders[layout.owner[row]]);
   }
-  if (!equations.isPopulation(member)) fed[member] = true;
-  return fed;
+  const Compartments& compartments = equations.compartments;
+  for (std::size_t m = equations.model.populations.size(); m < feeders.size(); ++m) {
+    if (!compartments.entered[m] || compartments.nonlinear[m] || pencil.selfGains[m] > 0) feeders[m].set(m);
+  }
+  return feeders;
 }
 
 }  // namespace
 
 Descent::Descent(const Equations& equations, const Pencil& pencil, const Members& rare)
     : rare_(rare), leadsTo_(rare.size(), Members(rare.size())) {
-  const Members others = without(Members(rare.size(), true), rare);
-  for (std::size_t m = 0; m < rare.size(); ++m) {
-    if (rare[m]) leadsTo_[m] = without(fedBy(equations, pencil, m), others);
-  }
+  if (!any(rare)) return;
+  std::vector<MemberBits> feeders = feedersOf(equations, pencil);
   for (std::size_t via = 0; via < rare.size(); ++via) {
-    for (Members& reached : leadsTo_) {
-      if (reached[via]) reached = either(reached, leadsTo_[via]);
+    for (std::size_t m = 0; rare[via] && m < rare.size(); ++m) {
+      if (feeders[m][via]) feeders[m] |= feeders[via];
     }
+  }
+  for (std::size_t from = 0; from < rare.size(); ++from) {
+    for (std::size_t to = 0; rare[from] && to < rare.size(); ++to) leadsTo_[from][to] = rare[to] && feeders[to][from];
   }
 }
 

@@ -9,12 +9,13 @@ namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
-/// Whether a member's amount is a number of individuals: so for a state if some outflow feeds it.
+/// Whether a member's amount is a number of individuals: so for a state if transfers join it, or some outflow feeds it.
 bool countsIndividuals(const Equations& equations, std::size_t member) {
-  if (equations.isPopulation(member)) return true;
-  const Model& model = equations.model;
-  return std::ranges::any_of(equations.plan.neededFor({equations.state(member).rate.value}),
-                             [&](std::size_t k) { return equations.isOutflow(model.terms[k]); });
+  if (equations.memories[member]) return false;
+  if (equations.isPopulation(member) || equations.compartments.states[member]) return true;
+  return std::ranges::any_of(equations.plan.neededFor({equations.state(member).rate.value}), [&](std::size_t k) {
+    return std::ranges::binary_search(equations.outflows, k) && !equations.memories[equations.plan[k].population];
+  });
 }
 
 }  // namespace
@@ -26,15 +27,18 @@ LifeHistory::LifeHistory(System& system, Snapshot at, const Members& invaders, d
       lotka(dominantMode(system, snapshot, whole, invaders, Splitting::feedback, guess)),
       stable(lotka.mode) {
   const Equations& equations = system.equations;
-  const auto firstState = invaders.begin() + std::ssize(equations.model.populations);
-  const bool hasPopulations = std::find(invaders.begin(), firstState, true) != firstState;
-  const bool hasStates = std::find(firstState, invaders.end(), true) != invaders.end();
+  const Members declared = without(invaders, equations.memories);
+  const auto firstState = declared.begin() + std::ssize(equations.model.populations);
+  const bool hasGenerations = std::find(declared.begin(), firstState, true) != firstState ||
+                              equations.compartments.infects(invaders) ||
+                              equations.compartments.haveBirthsInRates(invaders);
+  const bool hasStates = std::find(firstState, declared.end(), true) != declared.end();
   if (Renewal::isRoot(lotka.mode)) growthRate = lotka.mode.rate;
 
   // A state that grows by itself has no generations. That shows as a ratio on the wrong side of 1.
   const double ratio = cohort.mode.ratio;
   const bool contradicts = hasStates && (ratio - 1) * growthRate * lotka.mode.time < -1e-8;
-  if (!hasPopulations || contradicts) return;
+  if (!hasGenerations || contradicts) return;
   if (cohort.mode.sound || ratio == 0) r0 = ratio;
   if (!std::isnan(growthRate)) {
     const Renewal::Mode mode =
@@ -57,7 +61,8 @@ void LifeHistory::followNewborn(const Equations& equations, const Members& invad
     newborn.assign(layout.size(), 0);
     double count = 0;
     for (std::size_t p = 0; p < equations.model.populations.size(); ++p) {
-      if (invaders[p] && !equations.model.populations[p].births.value.is(0)) count += newborn[layout.scalar(p)] = 1;
+      if (invaders[p] && !equations.memories[p] && !equations.model.populations[p].births.value.is(0))
+        count += newborn[layout.scalar(p)] = 1;
     }
     if (count == 0) return;
     for (double& part : newborn) part /= count;

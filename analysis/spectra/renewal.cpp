@@ -12,71 +12,16 @@ namespace {
 
 double sumOf(const Vector& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
 
-/// Whether an entry in the births of `population` hands on no more than the outflow of another one.
-bool isMaturation(const Equations& equations, const Pencil& pencil, std::size_t population, const SparseEntry& entry) {
-  for (std::size_t k = 0; k < equations.terms.size(); ++k) {
-    const Term& term = equations.model.terms[k];
-    if (pencil.layout->term(k) != entry.column || !equations.isOutflow(term)) continue;
-    return term.population != population && entry.value <= (1 + 1e-8) * pencil.passages[term.population].exitSpeed;
-  }
-  return false;
-}
-
-/// Whether a rate reads a density at its own position, which can then multiply by it, as in local mass action.
-bool hasLocalContagion(const Model& model) {
-  const auto readsDensity = [&](const Formula& formula) {
-    return std::ranges::any_of(model.populations,
-                               [&](const Population& p) { return ir::contains(formula.value, p.density); });
-  };
-  return std::ranges::any_of(model.transfers, readsDensity, &Transfer::rate) ||
-         std::ranges::any_of(model.populations, readsDensity, &Population::source);
-}
-
 }  // namespace
 
 Renewal::Renewal(System& system, const Snapshot& snapshot, const Pencil& whole, const Members& invaders,
                  Splitting splitting) {
-  const Equations& equations = system.equations;
-  const Layout& layout = *snapshot.layout;
   if (whole.fault) throw Failure(*whole.fault);
   passage = whole.restrictedTo(invaders);
-  const SparseRows all = std::exchange(passage.a, {});
-  const bool local = hasLocalContagion(equations.model);
-  const SparseRows closed = local ? system.linearise(snapshot, invaders).restrictedTo(invaders).a : SparseRows();
-  const bool everyFeedback = splitting == Splitting::feedback;
-  const double pace = system.pace(whole);
-
-  for (std::size_t row = 0; row < layout.size(); ++row) {
-    const std::size_t owner = layout.owner[row];
-    const bool invades = owner != Layout::none && invaders[owner];
-    const bool isState = invades && !equations.isPopulation(owner);
-    for (const SparseEntry& entry : all[row]) {
-      double kept = entry.value;
-      if (!invades || entry.column == row) {
-        if (invades && layout.isDensity(row) && local) kept = closed.diagonal(row);
-      } else if (isState) {
-        kept = everyFeedback ? 0 : kept;
-      } else if (!layout.isDensity(row)) {
-        kept = !everyFeedback && isMaturation(equations, passage, owner, entry) ? kept : 0;
-      } else if (entry.column >= layout.locals) {
-        kept = entry.column == layout.scalar(owner) ? kept : 0;
-      } else if (local) {
-        const auto same = std::ranges::find(closed[row], entry.column, &SparseEntry::column);
-        kept = same == closed[row].end() ? 0 : same->value;
-      }
-      if (kept != 0) passage.a.add(entry.column, kept);
-      if (std::abs(entry.value - kept) > 1e-14 * std::abs(kept)) births.add(entry.column, entry.value - kept);
-    }
-    if (isState && everyFeedback) {
-      // A state may grow by itself. It is given a loss that outweighs that, and has it made good as offspring.
-      const double loss = 2 * std::max(all.diagonal(row), 0.0) + pace;
-      passage.a.add(row, -loss);
-      births.add(row, loss);
-    }
-    passage.a.endRow();
-    births.endRow();
-    receives_.push_back(births[row].empty() ? 0 : 1);
-  }
+  SplitRates split = splitRates(system, snapshot, passage, invaders, splitting, system.pace(whole));
+  passage.a = std::move(split.passage);
+  births = std::move(split.births);
+  for (std::size_t row = 0; row < births.size(); ++row) receives_.push_back(births[row].empty() ? 0 : 1);
 }
 
 Vector Renewal::dominant(const std::function<Vector(const Vector&)>& apply, const Vector& start, double& value) const {
@@ -218,9 +163,11 @@ bool Renewal::weigh(System& system, Refiner& refiner, const Snapshot& coarse, co
 
 std::size_t adoptShape(System& system, Snapshot& snapshot, const Members& members, const Vector& shape, double amount) {
   const Layout& layout = *snapshot.layout;
-  std::size_t lead = std::find(members.begin(), members.end(), true) - members.begin();
+  const Members declared = without(members, system.equations.memories);
+  const Members& eligible = any(declared) ? declared : members;
+  std::size_t lead = std::find(eligible.begin(), eligible.end(), true) - eligible.begin();
   for (std::size_t m = lead; m < members.size(); ++m) {
-    if (members[m] && std::abs(shape[layout.amount(m)]) > std::abs(shape[layout.amount(lead)])) lead = m;
+    if (eligible[m] && std::abs(shape[layout.amount(m)]) > std::abs(shape[layout.amount(lead)])) lead = m;
   }
   const double factor = amount / shape[layout.amount(lead)];
   for (std::size_t i = 0; i < shape.size(); ++i) {

@@ -1,16 +1,9 @@
 #pragma once
 
+#include "analysis/spectra/splitting.h"
 #include "analysis/steady/refiner.h"
 
 namespace popc::steady {
-
-/// What counts as the making of a new individual.
-enum class Splitting : std::uint8_t {
-  /// Births, sources and transfers from outside. Maturing by `outflow`, and entering a state, are stages of one life.
-  generations,
-  /// Every feedback. What remains always dies away, so this gives the threshold and the growth rate of any model.
-  feedback,
-};
 
 /// The equations of rare invaders, split into what they live through and what they give rise to.
 class Renewal {

@@ -13,14 +13,23 @@ namespace {
 std::vector<std::size_t> populationsOf(const Equations& equations, const Members& invaders) {
   std::vector<std::size_t> found;
   for (std::size_t p = 0; p < equations.model.populations.size(); ++p) {
-    if (invaders[p]) found.push_back(p);
+    if (invaders[p] && !equations.memories[p]) found.push_back(p);
   }
   return found;
 }
 
-double totalOf(const LifeHistory& life, const std::vector<std::size_t>& populations) {
+/// The populations, and the states that transfers join.
+std::vector<std::size_t> compartmentsOf(const Equations& equations, const Members& invaders) {
+  std::vector<std::size_t> found = populationsOf(equations, invaders);
+  for (std::size_t m = 0; m < invaders.size(); ++m) {
+    if (invaders[m] && equations.compartments.states[m]) found.push_back(m);
+  }
+  return found;
+}
+
+double totalOf(const LifeHistory& life, const std::vector<std::size_t>& members) {
   double total = 0;
-  for (const std::size_t p : populations) total += life.stable.shape[life.snapshot.layout->amount(p)];
+  for (const std::size_t m : members) total += life.stable.shape[life.snapshot.layout->amount(m)];
   return total;
 }
 
@@ -71,7 +80,7 @@ double endOf(const Equations& equations, const LifeHistory& life, std::size_t p,
 void watchStablePopulation(const System& system, Refiner& refiner, const LifeHistory& life, const Members& invaders) {
   if (std::isnan(life.growthRate) || !hasFiniteTotal(system.equations, life, invaders)) return;
   Vector shares = life.lotka.renewal.passage.b.times(life.stable.shape);
-  const double total = totalOf(life, populationsOf(system.equations, invaders));
+  const double total = totalOf(life, compartmentsOf(system.equations, invaders));
   for (double& share : shares) share *= 0.01 / total;
   if (total > 0) refiner.watchTail(life.snapshot, shares);
 }
@@ -81,7 +90,8 @@ void describeStablePopulation(System& system, Snapshot coarse, const LifeHistory
   constexpr int maxRounds = 10;
   const Equations& equations = system.equations;
   const std::vector<std::size_t> populations = populationsOf(equations, invaders);
-  if (std::isnan(life.growthRate) || populations.empty()) return;
+  const std::vector<std::size_t> compartments = compartmentsOf(equations, invaders);
+  if (std::isnan(life.growthRate) || compartments.empty()) return;
   const bool finite = hasFiniteTotal(equations, life, invaders);
   if (!finite) {
     result.warnings.emplace_back(Code::analysisCaveat, Span{equations.model.source()},
@@ -91,8 +101,9 @@ void describeStablePopulation(System& system, Snapshot coarse, const LifeHistory
   Vector ends;
   for (const std::size_t p : populations) {
     ends.push_back(endOf(equations, life, p, finite, std::isfinite(life.lifeExpectancy)));
-    const double total = life.stable.shape[life.snapshot.layout->amount(p)];
-    if (finite) result.shares.push_back({equations.name(p), total / totalOf(life, populations)});
+  }
+  for (const std::size_t m : compartments) {
+    if (finite) result.shares.push_back({equations.name(m), totalOf(life, {m}) / totalOf(life, compartments)});
   }
   if (!options.distributions) return;
   const double tolerance = options.startTolerance.value_or(shownTolerance);
@@ -121,7 +132,7 @@ void describeStablePopulation(System& system, Snapshot coarse, const LifeHistory
     const std::size_t p = populations[i];
     if (finite) {
       result.stableDistribution.push_back(
-          sample(shown.snapshot, shown.stable.shape, equations, p, ends[i], 1 / totalOf(shown, populations)));
+          sample(shown.snapshot, shown.stable.shape, equations, p, ends[i], 1 / totalOf(shown, compartments)));
     }
     result.reproductiveValue.push_back(sample(shown.snapshot, shown.stable.value, equations, p, ends[i], 1));
   }

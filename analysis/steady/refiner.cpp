@@ -33,7 +33,9 @@ bool isTooLarge(const Layout& layout, double error, double tolerance) {
   const bool enough = error < 0.3 * tolerance;
   const std::size_t maxGlobals = enough ? 150 : 900;
   const std::size_t maxUnknowns = enough ? 20'000 : 100'000;
-  return layout.size() > maxUnknowns || layout.size() - layout.locals > maxGlobals;
+  // Strata make it large too, but it does not grow with the mesh for them.
+  const bool isDense = layout.size() - layout.locals > maxGlobals && 2 * layout.varying > maxGlobals;
+  return layout.size() > maxUnknowns || isDense;
 }
 
 }  // namespace

@@ -78,7 +78,7 @@ class Relaxation {
     for (std::size_t m = 0; m < peaks_.size(); ++m) {
       const double before = now_.amount(m);
       const double after = before + step[now_.layout->amount(m)];
-      if (!now_.present[m] || before < 1e-30) continue;
+      if (!now_.present[m] || before < 1e-30 || system_.equations.memories[m]) continue;
       if (after <= 0) {
         negative[m] = system_.staysPositive(now_, m);
       } else if (after > before) {

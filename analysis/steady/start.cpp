@@ -100,6 +100,19 @@ Vector initialData(System& system, const Snapshot& snapshot) {
       z[snapshot.layout->scalar(m)] = system.problem().value(equations.state(m).initial);
     }
   }
+  Members histories(equations.memberCount());
+  for (const Event& event : equations.model.events) {
+    for (const Event::Change& change : event.changes) {
+      if (event.setsHistory) histories[equations.memberOf.at(change.target)] = true;
+    }
+  }
+  histories = without(histories, equations.inert);
+  Snapshot remembering{snapshot.mesh, snapshot.layout, z, snapshot.present};
+  system.fillMemories(remembering, histories);
+  for (std::size_t i = 0; i < snapshot.layout->locals; ++i) {
+    const std::size_t owner = snapshot.layout->owner[i];
+    if (owner != Layout::none && histories[owner] && std::isfinite(remembering.z[i])) z[i] = remembering.z[i];
+  }
   return z;
 }
 

@@ -3,9 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
+#include <tuple>
+#include <unordered_set>
 
 #include "analysis/steady/equations/anchors.h"
 #include "compiler/tables/data_table.h"
+#include "runtime/problem/model_lists.h"
 
 namespace popc::steady {
 
@@ -46,20 +50,30 @@ void System::configure(const RunOptions& options, const AnalysisOptions& analysi
 void System::refuseTime(const AnalysisOptions& analysis, Diagnostics& warnings) const {
   const Model& model = equations.model;
   std::vector<const Formula*> rates = model.rates();
+  std::unordered_set<const Formula*> onlyShown;
+  for (std::size_t m = 0; m < equations.memberCount(); ++m) {
+    if (equations.memories[m] && equations.inert[m])
+      onlyShown.insert(equations.isPopulation(m) ? &model.populations[m].births : &equations.state(m).rate);
+  }
+  std::erase_if(rates, [&](const Formula* rate) { return onlyShown.contains(rate); });
   for (const Population& population : model.populations) rates.insert(rates.begin(), &population.survival);
   for (const Formula* rate : rates) {
     if (analysis.at || std::ranges::count(equations.reads({rate->value}), model.time) == 0) continue;
     throw Failure({Code::analysisDoesNotFit, rate->span, fmt::format("{} depends on time", rate->role),
                    "give --at T to freeze all rates as they are at time T"});
   }
+  std::set<std::tuple<const Source*, int, int>> warned;
   for (const Event& event : model.events) {
     if (event.setsHistory || analysis.startTolerance) continue;
-    if (event.period && !analysis.at) {
+    if (!warned.emplace(event.span.source.get(), event.span.line, event.span.column).second) continue;
+    if (event.period && !event.last && !analysis.at) {
       throw Failure({Code::analysisDoesNotFit, event.period.span,
                      "this event repeats, so the model never comes to rest",
                      "write it as a rate, or give --at T to analyse the model between events"});
     }
-    warnings.emplace_back(Code::analysisCaveat, event.span, "the analysis leaves this event out", "");
+    warnings.emplace_back(
+        Code::analysisCaveat, event.span, "the analysis leaves this event out",
+        event.condition ? "a run in which its condition turns true may settle elsewhere, or never" : "");
   }
 }
 
@@ -114,8 +128,51 @@ void System::complete(Snapshot& snapshot) {
   snapshot.z = Assembly(equations, leaves_, snapshot, Assembly::Mode::fillAll, {}).values();
 }
 
+SparseRows System::fluxSlopes(const Snapshot& snapshot) {
+  SparseRows slopes;
+  Compartments& compartments = equations.compartments;
+  if (compartments.links.empty()) return slopes;
+  const Layout& layout = *snapshot.layout;
+  std::unordered_map<ir::Expr, std::size_t> columnOf;
+  for (const auto& [leaf, member] : equations.memberOf) columnOf.emplace(leaf, layout.scalar(member));
+  for (const PlannedTerm& term : equations.plan) columnOf.emplace(term.leaf, layout.term(term.index));
+  bindScalars(snapshot);
+  compartments.fluxes.run(leaves_);
+  for (std::size_t link = 0; link < compartments.links.size(); ++link) {
+    compartments.fluxes.forEachSlope(link, [&](ir::Expr leaf, double slope) {
+      if (std::abs(slope) >= negligible) slopes.add(columnOf.at(leaf), slope);
+    });
+    slopes.endRow();
+  }
+  return slopes;
+}
+
+void System::fillMemories(Snapshot& snapshot, const Members& memories) {
+  // Each round settles one more memory of a memory.
+  constexpr int maxRounds = 30;
+  const Model& model = equations.model;
+  const Layout& layout = *snapshot.layout;
+  bool changed = any(Members(memories.begin(), memories.begin() + std::ssize(model.populations)));
+  for (int round = 0; changed && round < maxRounds; ++round) {
+    changed = false;
+    complete(snapshot);
+    bindScalars(snapshot);
+    equations.scalarRates.run(leaves_);
+    for (std::size_t p = 0; p < model.populations.size(); ++p) {
+      if (!memories[p]) continue;
+      const double density = equations.scalarRates[p] / problem_.value(model.populations[p].growth);
+      const double before = snapshot.z[layout.density(p, 0)];
+      changed = changed || (before != density && !(std::isnan(before) && std::isnan(density)));
+      for (std::size_t e = 0; e < snapshot.mesh[model.populations[p].axis].elements.size(); ++e)
+        std::fill_n(&snapshot.z[layout.density(p, e)], layout.basis.size, density);
+    }
+  }
+}
+
 void System::bindScalars(const Snapshot& snapshot) {
   const Model& model = equations.model;
+  for (const auto& [population, leaf] : equations.recalledBirths)
+    leaves_.set(leaf, {snapshot.z[snapshot.layout->scalar(population)], {}});
   for (std::size_t m = model.populations.size(); m < equations.memberCount(); ++m) {
     leaves_.set(equations.state(m).leaf, {snapshot.amount(m), {}});
   }
@@ -228,7 +285,7 @@ Members System::removable(const Snapshot& snapshot, Members candidates) {
 }
 
 bool System::staysPositive(const Snapshot& snapshot, std::size_t member) {
-  if (equations.isPopulation(member)) return true;
+  if (equations.isPopulation(member)) return !equations.memories[member];
   Snapshot emptied = snapshot;
   emptied.z[snapshot.layout->scalar(member)] = trace;
   complete(emptied);
@@ -237,8 +294,9 @@ bool System::staysPositive(const Snapshot& snapshot, std::size_t member) {
   return !(equations.scalarRates[member] < -1e-30);
 }
 
-NamedNumbers System::series(const Snapshot& snapshot, const std::vector<std::size_t>& infiniteTerms) {
+NamedNumbers System::series(Snapshot snapshot, const std::vector<std::size_t>& infiniteTerms) {
   const Model& model = equations.model;
+  fillMemories(snapshot, equations.tallies);
   const std::vector<bool> unreadable =
       Assembly(equations, leaves_, snapshot, Assembly::Mode::fillArrays, {}).pencil().unreadable;
   bindScalars(snapshot);
@@ -254,14 +312,18 @@ NamedNumbers System::series(const Snapshot& snapshot, const std::vector<std::siz
     if (unreadable[k] || std::ranges::count(infiniteTerms, k) > 0) unsettled.push_back(leaf);
     if (!model.terms[k].target && std::abs(frame[leaf]) < negligible) frame[leaf] = 0;
   }
+  const ir::Exprs formulas = formulasOf(model.series, &Series::value);
+  const std::unordered_set<ir::Expr> undecided = equations.followersOf(unsettled, formulas);
+  std::unordered_set<ir::Expr> birthsOfAbsent;
+  for (std::size_t p = 0; p < model.populations.size(); ++p) {
+    if (!snapshot.present[p] && !equations.memories[p]) birthsOfAbsent.insert(model.populations[p].births.value);
+  }
+  ir::Interpreter found(formulas);
+  found.run(frame);
   NamedNumbers values;
-  for (const Series& one : model.series) {
-    const ir::Exprs read = equations.reads({one.value.value});
-    const bool settles = std::ranges::find_first_of(read, unsettled) == read.end();
-    values.push_back({one.name, settles ? ir::evaluate(one.value.value, frame) + 0.0 : undefined});
-    for (std::size_t p = 0; p < model.populations.size(); ++p) {
-      if (!snapshot.present[p] && one.value.value == model.populations[p].births.value) values.back().value = 0;
-    }
+  for (std::size_t s = 0; s < formulas.size(); ++s) {
+    const double value = undecided.contains(formulas[s]) ? undefined : found[s] + 0.0;
+    values.push_back({model.series[s].name, birthsOfAbsent.contains(formulas[s]) ? 0 : value});
   }
   return values;
 }

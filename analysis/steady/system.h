@@ -38,6 +38,10 @@ class System {
   Vector residual(const Snapshot& snapshot);
   std::vector<Pencil::Passage> survey(const Snapshot& snapshot);
   Pencil linearise(const Snapshot& snapshot, Members closedOn = {});
+  /// Of each link between compartments, by the unknowns.
+  SparseRows fluxSlopes(const Snapshot& snapshot);
+  /// Fills the populations among `memories` with the values that now enter them, as if those had never been different.
+  void fillMemories(Snapshot& snapshot, const Members& memories);
   /// Computes the terms and births from the densities and states.
   void complete(Snapshot& snapshot);
 
@@ -62,7 +66,7 @@ class System {
   bool staysPositive(const Snapshot& snapshot, std::size_t member);
 
   /// The model's series. Those that never settle are undefined.
-  NamedNumbers series(const Snapshot& snapshot, const std::vector<std::size_t>& infiniteTerms = {});
+  NamedNumbers series(Snapshot snapshot, const std::vector<std::size_t>& infiniteTerms = {});
 
  private:
   void refuseTime(const AnalysisOptions& analysis, Diagnostics& warnings) const;

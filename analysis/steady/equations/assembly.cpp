@@ -133,7 +133,14 @@ void Assembly::check(const Dual& dual, const Formula& formula, const Axis* axis)
 
 void Assembly::addScalarRates() {
   LocalFunction& rates = equations_.scalarRates;
+  for (const auto& [population, leaf] : equations_.recalledBirths)
+    leaves_.set(leaf, unknown(layout_.scalar(population)));
   rates.run(leaves_);
+  if (mode_ == Mode::jacobian) {
+    ir::Interpreter& gains = equations_.compartments.selfGains;
+    gains.run(leaves_.frame());
+    for (std::size_t m = 0; m < gains.size(); ++m) pencil_.selfGains.push_back(gains[m]);
+  }
   for (std::size_t m = 0; m < equations_.memberCount(); ++m) {
     const std::size_t index = layout_.scalar(m);
     if (equations_.inert[m]) continue;
@@ -177,29 +184,33 @@ void Assembly::measure(Pencil& pencil) const {
   sizes.resize(z_.size());
   std::ranges::transform(z_, sizes.begin(), [](double value) { return std::abs(value); });
   pencil.weights.resize(z_.size());
+  const auto inputs = [&](std::size_t row) {
+    double sum = 0;
+    for (const auto& [column, value] : pencil.a[row]) sum += std::abs(value) * sizes[column];
+    return sum;
+  };
   for (std::size_t p = 0; p < model_.populations.size(); ++p) {
     const AxisMesh& mesh = snapshot_.mesh[model_.populations[p].axis];
     double total = 1e-20 * trace;
     for (std::size_t e = 0; e < mesh.elements.size(); ++e) {
       total += mesh.width(e) * basis_.dot(basis_.weights, &sizes[layout_.density(p, e)]);
     }
+    // What is remembered may be zero by cancellation.
+    if (equations_.memories[p]) total += 1e-2 * inputs(layout_.scalar(p)) * (mesh.hi() - mesh.lo());
     // Births renew a population too, unless they are the first to fill it.
     const double births = sizes[layout_.scalar(p)];
     pencil.turnover[p] = std::max(pencil.turnover[p], births < 1e20 * total ? births : 0) / total;
+    if (equations_.memories[p]) pencil.turnover[p] = pencil.passages[p].exitSpeed / (mesh.hi() - mesh.lo());
     for (std::size_t e = 0; e < mesh.elements.size(); ++e) {
       const std::size_t first = layout_.density(p, e);
-      const double size = basis_.largest(&z_[first]) + 1e-6 * total / (mesh.hi() - mesh.lo());
+      const double size =
+          basis_.largest(&z_[first]) + (equations_.memories[p] ? 1 : 1e-6) * total / (mesh.hi() - mesh.lo());
       for (std::size_t j = 0; j < basis_.size; ++j) {
         sizes[first + j] = size;
         pencil.weights[first + j] = basis_.weights[j] * mesh.width(e) / total;
       }
     }
   }
-  const auto inputs = [&](std::size_t row) {
-    double sum = 0;
-    for (const auto& [column, value] : pencil.a[row]) sum += std::abs(value) * sizes[column];
-    return sum;
-  };
   // A term that is small by cancellation still carries the errors of what it reads.
   for (const std::size_t row : pencil.definitions) sizes[row] += 1e-2 * inputs(row);
   for (std::size_t m = model_.populations.size(); m < equations_.memberCount(); ++m) {

@@ -55,9 +55,11 @@ void Assembly::addGains(std::size_t axis, std::size_t e, std::size_t node, std::
                                                                    : rate(first + mortality, population.mortality);
     if (!variation_.culling.empty()) loss.value += variation_.culling[p];
     losses[s] = loss.value;
-    const bool fromOutside = !closed.empty() && std::ranges::any_of(along.populations, [&](std::size_t other) {
-      return !closed[other] && ir::contains(population.source.value, model_.populations[other].density);
-    });
+    const bool fromOutside =
+        !closed.empty() && population.source.value.dependsOn(ir::on::densities) &&
+        std::ranges::any_of(along.populations, [&](std::size_t other) {
+          return !closed[other] && ir::contains(population.source.value, model_.populations[other].density);
+        });
     const Dual added = fromOutside ? Dual{} : rate(first + source, population.source);
     gains[s] = duals_.difference(added, duals_.product(loss, field(axis, e, node, 1 + s)));
   }

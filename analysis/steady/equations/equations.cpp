@@ -1,8 +1,12 @@
 #include "analysis/steady/equations/equations.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "compiler/passes/differentiate.h"
+#include "runtime/problem/model_lists.h"
+#include "support/text.h"
 
 namespace popc::steady {
 namespace {
@@ -43,7 +47,24 @@ Equations::Equations(const Model& from)
       plan(from, Staging::inOrder),
       axes(from.axes.size()),
       terms(from.terms.size()),
-      slots(from.populations.size()) {
+      slots(from.populations.size()),
+      memories(memoriesOf(from)) {
+  for (const Population& population : model.populations) memberOf.emplace(population.density, memberOf.size());
+  for (const State& one : model.states) memberOf.emplace(one.leaf, memberOf.size());
+  leaving_.resize(model.populations.size());
+  for (std::size_t i = 0; i < model.transfers.size(); ++i) leaving_[model.transfers[i].from].push_back(i);
+  std::vector<Compartments::Link> links;
+  for (const Passage& passage : model.passages) {
+    const std::size_t source = memberOf.at(passage.from);
+    const auto isOther = [&](std::size_t member) { return member != source; };
+    links.push_back({source, memberOf.at(passage.to), std::ranges::any_of(membersRead({passage.flux.value}), isOther)});
+  }
+  compartments = Compartments(model, std::move(links));
+  const auto readsDensity = [&](const Formula& formula) {
+    return formula.value.dependsOn(on::densities) && std::ranges::any_of(leavesOf({formula.value}), [&](ir::Expr leaf) {
+             return leaf->op == ir::Op::element && memberOf.contains(leaf);
+           });
+  };
   for (std::size_t axis = 0; axis < axes.size(); ++axis) arrangeAxis(axis);
   for (std::size_t k = 0; k < terms.size(); ++k) {
     const Term& term = model.terms[k];
@@ -86,21 +107,43 @@ Equations::Equations(const Model& from)
     terms[k].operands = LocalFunction(term.operands(), varies);
   }
 
-  ir::Exprs scalars;
+  arrangeScalarRates(varies);
+  findInert();
+
   ir::Exprs driving;
+  std::unordered_map<ir::Expr, std::size_t> termOf;
+  for (const PlannedTerm& term : plan) {
+    termOf.emplace(term.leaf, term.index);
+    if (term.position && term.position == model.axes[term.axis].hi.value) outflows.push_back(term.index);
+  }
   for (std::size_t p = 0; p < model.populations.size(); ++p) {
-    const Population& population = model.populations[p];
-    scalars.push_back(population.births.value);
-    driving.push_back(population.total);
-    totalTerms.push_back(std::ranges::find(model.terms, population.total, &Term::leaf) - model.terms.begin());
+    totalTerms.push_back(termOf.at(model.populations[p].total));
     jumps.emplace_back(model, p);
+    if (!inert[p]) driving.push_back(model.populations[p].total);
+    hasLocalContagion = hasLocalContagion || readsDensity(model.populations[p].source);
+  }
+  for (const Transfer& transfer : model.transfers) hasLocalContagion = hasLocalContagion || readsDensity(transfer.rate);
+  for (std::size_t m = 0; m < memberCount(); ++m) {
+    if (!(memories[m] && inert[m])) std::ranges::copy(ratesOf(m), std::back_inserter(driving));
+  }
+  for (const std::size_t k : plan.neededFor(driving)) terms[k].drives = true;
+  mixMayMatter = !ir::collect(plan.withInputs(driving), isSingularAtZero).empty();
+}
+
+void Equations::arrangeScalarRates(const ir::Predicate& varies) {
+  ir::Exprs scalars = formulasOf(model.populations, &Population::births);
+  for (std::size_t p = 0; p < scalars.size(); ++p) {
+    const ir::Expr births = model.populations[p].births.value;
+    if (memories[p] || !any(memories)) continue;
+    const ir::Expr leaf = model.graph->newScalar(model.populations[p].name + ".births", on::totals);
+    for (const std::size_t memory : membersRead({births})) {
+      if (!isPopulation(memory) || !memories[memory] || !ir::contains(scalars[memory], births)) continue;
+      scalars[memory] = ir::substitute(scalars[memory], {{births, leaf}});
+      recalledBirths.emplace_back(p, leaf);
+    }
   }
   for (const State& one : model.states) scalars.push_back(one.rate.value);
   scalarRates = LocalFunction(scalars, varies);
-  for (const Formula* rate : model.rates()) driving.push_back(rate->value);
-  for (const std::size_t k : plan.neededFor(driving)) terms[k].drives = true;
-  mixMayMatter = !ir::collect(plan.withInputs(driving), isSingularAtZero).empty();
-  findInert();
 }
 
 void Equations::arrangeAxis(std::size_t axis) {
@@ -133,30 +176,74 @@ void Equations::arrangeAxis(std::size_t axis) {
   along.breaks = findBreaks(roots, position, false);
 }
 
-void Equations::findInert() {
-  // A tally is a state that no rate reads, other than those of further tallies.
-  const std::size_t first = model.populations.size();
-  const std::vector<const Formula*> rates = model.rates();
-  tallies.assign(memberCount(), false);
-  for (bool grown = true; grown;) {
-    grown = false;
-    ir::Exprs roots;
-    for (std::size_t i = 0; i < rates.size(); ++i) {
-      const std::size_t fromEnd = rates.size() - i;
-      if (fromEnd > model.states.size() || !tallies[memberCount() - fromEnd]) roots.push_back(rates[i]->value);
-    }
-    const ir::Exprs read = reads(roots);
-    for (std::size_t m = first; m < memberCount(); ++m) {
-      if (tallies[m] || state(m).rate.value.is(0) || std::ranges::count(read, state(m).leaf) > 0) continue;
-      tallies[m] = true;
-      grown = true;
-    }
-  }
-  inert = tallies;
-  for (std::size_t m = first; m < memberCount(); ++m) inert[m] = inert[m] || state(m).rate.value.is(0);
+ir::Exprs Equations::ratesOf(std::size_t member) const {
+  if (!isPopulation(member)) return {state(member).rate.value};
+  const Population& p = model.populations[member];
+  ir::Exprs rates{p.growth.value, p.mortality.value, p.source.value, p.births.value};
+  for (const std::size_t transfer : leaving_[member]) rates.push_back(model.transfers[transfer].rate.value);
+  return rates;
 }
 
-const std::string& Equations::name(std::size_t member) const {
+std::vector<std::size_t> Equations::membersRead(const ir::Exprs& roots) const {
+  std::vector<std::size_t> read;
+  for (const ir::Expr leaf : reads(roots)) {
+    if (const auto member = memberOf.find(leaf); member != memberOf.end()) read.push_back(member->second);
+  }
+  for (const std::size_t k : plan.neededFor(roots)) {
+    if (plan[k].position) read.push_back(plan[k].population);
+  }
+  return read;
+}
+
+std::unordered_set<ir::Expr> Equations::followersOf(const ir::Exprs& leaves, const ir::Exprs& roots) const {
+  std::unordered_map<ir::Expr, ir::Exprs> readers;
+  ir::Exprs all = roots;
+  const auto link = [&](ir::Expr input, ir::Expr reader) {
+    readers[input].push_back(reader);
+    all.push_back(input);
+  };
+  for (const PlannedTerm& term : plan) {
+    for (const ir::Expr input : term.inputs()) link(input, term.leaf);
+    if (term.position) link(model.populations[term.population].density, term.leaf);
+  }
+  for (std::size_t p = 0; p < model.populations.size(); ++p) {
+    if (tallies[p]) link(model.populations[p].births.value, model.populations[p].density);
+  }
+  for (const ir::Expr node : ir::postorder(all)) {
+    for (const ir::Expr operand : node->operands) readers[operand].push_back(node);
+  }
+  std::unordered_set<ir::Expr> followers;
+  for (ir::Exprs pending = leaves; !pending.empty();) {
+    const ir::Expr node = pending.back();
+    pending.pop_back();
+    if (followers.insert(node).second) std::ranges::copy(readers[node], std::back_inserter(pending));
+  }
+  return followers;
+}
+
+void Equations::findInert() {
+  // A tally is a state or memory that no rate reads, other than those of further tallies.
+  tallies.assign(memberCount(), false);
+  for (bool grown = true; grown;) {
+    ir::Exprs roots;
+    Members unread(memberCount());
+    for (std::size_t m = 0; m < memberCount(); ++m) {
+      if (tallies[m]) continue;
+      std::ranges::copy(ratesOf(m), std::back_inserter(roots));
+      unread[m] = isPopulation(m) ? memories[m] : !state(m).rate.value.is(0);
+    }
+    for (const std::size_t m : membersRead(roots)) unread[m] = false;
+    grown = any(unread);
+    tallies = either(tallies, unread);
+  }
+  inert = tallies;
+  for (std::size_t m = model.populations.size(); m < memberCount(); ++m)
+    inert[m] = inert[m] || state(m).rate.value.is(0);
+}
+
+std::string Equations::name(std::size_t member) const {
+  if (memories[member])
+    return fmt::format("the {} on line {}", isPopulation(member) ? "delay or sum" : "sum", span(member).line);
   return isPopulation(member) ? model.populations[member].name : state(member).name;
 }
 
@@ -167,27 +254,21 @@ const Span& Equations::span(std::size_t member) const {
 std::vector<std::string> Equations::names(const Members& members) const {
   std::vector<std::string> found;
   for (std::size_t m = 0; m < members.size(); ++m) {
-    if (members[m]) found.push_back(name(m));
+    if (members[m] && !memories[m]) found.push_back(name(m));
   }
   return found;
 }
 
+std::string Equations::inWords(const Members& members) const {
+  const Members declared = without(members, memories);
+  const Members& shown = any(declared) ? declared : members;
+  std::vector<StratumName> found;
+  for (std::size_t m = 0; m < shown.size(); ++m) {
+    if (shown[m]) found.push_back({name(m), memories[m] ? Stratum() : stratumOf(model, m)});
+  }
+  return listInWords(abridged(found));
+}
+
 ir::Exprs Equations::reads(ir::Exprs roots) const { return leavesOf(plan.withInputs(std::move(roots))); }
-
-bool Equations::isOutflow(const Term& term) const {
-  return !term.isIntegral() && term.position == model.axes[term.axis].hi.value;
-}
-
-bool any(const Members& members) { return std::find(members.begin(), members.end(), true) != members.end(); }
-
-Members either(Members first, const Members& second) {
-  for (std::size_t m = 0; m < first.size(); ++m) first[m] = first[m] || second[m];
-  return first;
-}
-
-Members without(Members first, const Members& second) {
-  for (std::size_t m = 0; m < first.size(); ++m) first[m] = first[m] && !second[m];
-  return first;
-}
 
 }  // namespace popc::steady

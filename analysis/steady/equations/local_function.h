@@ -47,6 +47,12 @@ class LocalFunction {
   void addSlopes(std::size_t root, double factor, const Leaves& leaves, Duals& duals) const {
     for (const Partial& partial : partials_[root]) duals.add(factor * interpreter_[partial.root], leaves[partial.leaf]);
   }
+  /// Visits each leaf that a root varies with, and the derivative by it.
+  template <class Visit>
+  void forEachSlope(std::size_t root, Visit visit) const {
+    for (const Partial& partial : partials_[root]) visit(partial.leaf, interpreter_[partial.root]);
+  }
+
   Dual dual(std::size_t root, const Leaves& leaves, Duals& duals) const {
     addSlopes(root, 1, leaves, duals);
     return duals.take(interpreter_[root]);

@@ -13,7 +13,7 @@ constexpr double minTurnover = 1e-30;
 }  // namespace
 
 Pencil Pencil::restrictedTo(const Members& members) const {
-  Pencil part{layout, {}, {}, residual, sizes, weights, turnover, definitions, passages, unreadable, fault};
+  Pencil part{layout, {}, {}, residual, sizes, weights, turnover, selfGains, definitions, passages, unreadable, fault};
   std::vector<bool>& still = part.held;
   still.resize(layout->size());
   for (std::size_t i = 0; i < still.size(); ++i)

@@ -32,6 +32,7 @@ struct Pencil {
   Vector sizes;                          ///< against which the error of each unknown counts
   Vector weights;                        ///< make the unknowns comparable in a norm
   Vector turnover;                       ///< of each member: roughly how often it is renewed
+  Vector selfGains;                      ///< of each member, as Compartments has them
   std::vector<std::size_t> definitions;  ///< the rows of terms and births, each after those that it reads
   std::vector<Passage> passages;
   std::vector<bool> unreadable;     ///< terms that no rate needs and that are not finite

@@ -54,6 +54,8 @@ Layout::Layout(const Equations& equations, const Mesh& mesh, std::size_t order)
     }
     for (std::size_t e = 0; e < mesh[*target].elements.size(); ++e) append(order, none, firstElement(*target) + e);
   }
+  varying =
+      size() - locals - std::ranges::count_if(equations.model.terms, [](const Term& term) { return !term.target; });
   // They make a dense matrix, and a kernel has a derivative for each pair of them.
   constexpr std::size_t maxTermValues = 12'000;
   if (size() - locals > maxTermValues) {

@@ -29,6 +29,7 @@ class Layout {
 
   const GaussBasis& basis;
   std::size_t locals = 0;
+  std::size_t varying = 0;           ///< how many of the rest are values of terms that vary along an axis
   std::vector<std::size_t> owner;    ///< of each unknown: the member whose density, births or value it is
   std::vector<std::size_t> element;  ///< of each unknown, counted over all axes
 
