@@ -6,6 +6,7 @@
 #include <unordered_set>
 
 #include "compiler/ir/known_integral.h"
+#include "compiler/ir/modulo.h"
 #include "compiler/ir/traverse.h"
 
 namespace popc::ir {
@@ -183,7 +184,7 @@ Expr decision(Expr node) {
       return node;
     case Op::minimum:
     case Op::maximum:
-      return call(Op::less, node[0], node[1]);
+      return isModulo(node) ? Expr() : call(Op::less, node[0], node[1]);
     case Op::abs:
       return call(Op::less, node[0], 0.0);
     default:

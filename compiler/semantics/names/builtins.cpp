@@ -4,6 +4,8 @@
 #include <numbers>
 #include <numeric>
 
+#include "compiler/ir/modulo.h"
+
 namespace popc::semantics {
 namespace {
 
@@ -41,7 +43,7 @@ std::map<std::string, Builtin> makeBuiltins() {
       {"sign", {1, 1, [](Graph&, const Exprs& x) { return signOf(x[0]); }}},
       {"logit", {1, 1, [](Graph&, const Exprs& x) { return call(Op::log, x[0] / (1.0 - x[0])); }}},
       {"gamma_q", {2, 2, [](Graph&, const Exprs& x) { return call(Op::gammaQ, x[0], x[1]); }}},
-      {"mod", {2, 2, [](Graph&, const Exprs& x) { return x[0] - x[1] * call(Op::floor, x[0] / x[1]); }}},
+      {"mod", {2, 2, [](Graph&, const Exprs& x) { return ir::modulo(x[0], x[1]); }}},
   };
   for (const Op op :
        {Op::exp, Op::expm1, Op::log,  Op::log1p, Op::log10, Op::sqrt,     Op::abs, Op::floor, Op::sin,   Op::cos,
