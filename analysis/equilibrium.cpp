@@ -171,7 +171,8 @@ void solve(System& system, const AnalysisOptions& analysis, Equilibrium& result)
   }
   std::vector<StratumName> unsettled;
   for (std::size_t s = 0; s < result.values.size(); ++s) {
-    if (!std::isfinite(result.values[s].value)) unsettled.push_back({result.values[s].name, equations.model.series[s].stratum});
+    if (!std::isfinite(result.values[s].value))
+      unsettled.push_back({result.values[s].name, equations.model.series[s].stratum});
   }
   if (!unsettled.empty()) {
     caveat(result, {equations.model.source()}, "there is no steady value of " + listInWords(abridged(unsettled), "or"),

@@ -8,6 +8,7 @@
 
 #include "runtime/methods/registry.h"
 #include "runtime/problem/faults.h"
+#include "runtime/simulation/negative_rates.h"
 
 namespace popc {
 
@@ -92,8 +93,10 @@ std::vector<Inspection::Incompatibility> Inspection::incompatibilities() {
       found.push_back(
           {condition,
            {Code::incompatibleStart, population.initial.span,
-            fmt::format("the initial data of {} miss the birth law ({} compatibility condition): {}", population.name,
-                        condition == 1 ? "first" : "second", detail),
+            model_.axisOf(p).isMemory
+                ? fmt::format("what is delayed or summed here has a {} at the start", mark)
+                : fmt::format("the initial data of {} miss the birth law ({} compatibility condition): {}",
+                              population.name, condition == 1 ? "first" : "second", detail),
             fmt::format("a {} travels with the first cohort; auto follows it, but fixed grids lose accuracy", mark)}});
     };
     if (std::abs(flux - births) > 1e-6 * size) {
@@ -130,9 +133,7 @@ std::optional<Diagnostic> Inspection::findNegative(const Formula& formula, std::
   if (axis && formula.value.dependsOn(ir::on::cell)) {
     place += fmt::format(", {} = {:.4g}", model_.axes[*axis].name, level_.values(model_.axes[*axis].position)[where]);
   }
-  return Diagnostic{Code::negativeRate, formula.span,
-                    fmt::format("{} is negative: {:.4g} at {}", formula.role, lowest, place),
-                    "if that is not meant, write max(0, ...)"};
+  return negativeRate(formula, lowest, place);
 }
 
 std::optional<Diagnostic> Inspection::findLossAtTop(std::size_t population) const {
@@ -170,7 +171,6 @@ std::optional<Diagnostic> Inspection::findLossAtTop(std::size_t population) cons
 
 Diagnostics Inspection::warnings() {
   Diagnostics found;
-  for (Incompatibility& incompatibility : incompatibilities()) found.push_back(std::move(incompatibility.warning));
   std::vector<std::pair<const Formula*, std::optional<std::size_t>>> rates;
   for (std::size_t p = 0; p < model_.populations.size(); ++p) {
     const Population& population = model_.populations[p];

@@ -17,7 +17,7 @@ class Inspection {
 
   /// The populations whose initial data miss the birth law.
   std::vector<Incompatibility> incompatibilities();
-  /// Those, negative rates, and individuals lost at the top of an axis.
+  /// Negative rates, and individuals lost at the top of an axis.
   Diagnostics warnings();
 
  private:

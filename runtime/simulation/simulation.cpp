@@ -6,6 +6,7 @@
 #include <chrono>
 #include <cmath>
 #include <set>
+#include <tuple>
 
 #include "numerics/denormals.h"
 #include "runtime/events/triggers.h"
@@ -15,6 +16,8 @@
 #include "runtime/problem/schedule.h"
 #include "runtime/results/rows.h"
 #include "runtime/simulation/inspection.h"
+#include "runtime/simulation/negative_rates.h"
+#include "runtime/simulation/resets.h"
 #include "runtime/simulation/smoothness.h"
 #include "runtime/start/matching.h"
 #include "support/team.h"
@@ -105,6 +108,19 @@ void scaleToInitialTotal(RunState& state, const Problem& problem, Evaluator& eva
   for (RunState::Value& one : state.states) one.value *= total;
 }
 
+/// Of warnings that differ only from the labels of a stratum on, the first stands for all. So it does for one rate,
+/// or the top of one axis.
+void keepOnePerDeclaration(Diagnostics& warnings) {
+  std::set<std::tuple<Code, const Source*, int, int, std::string>> seen;
+  std::erase_if(warnings, [&](const Diagnostic& warning) {
+    const bool isOfPlace = warning.code == Code::negativeRate || warning.code == Code::lostAtTop;
+    const std::size_t shared = isOfPlace ? 0 : warning.message.find('[');
+    const Span& span = warning.span;
+    return !seen.emplace(warning.code, span.source.get(), span.line, span.column, warning.message.substr(0, shared))
+                .second;
+  });
+}
+
 void listParameters(const Problem& problem, Result& result) {
   for (const Parameter& parameter : problem.model->parameters) {
     if (parameter.hidden) continue;
@@ -169,6 +185,11 @@ Result Simulation::solve(const RunOptions& options) {
   result.warnings.insert(result.warnings.begin(), aboutStart.begin(), aboutStart.end());
   if (!result.complete()) result.finalState.reset();
   dropMemories(model_, result);
+  if (options.inspect) {
+    std::ranges::copy(findNegativeRates(problem, result), std::back_inserter(result.warnings));
+    std::ranges::copy(findHiddenCounts(problem), std::back_inserter(result.warnings));
+  }
+  keepOnePerDeclaration(result.warnings);
   result.method = chosen.name;
   result.warnings.insert(result.warnings.begin(), model_.warnings.begin(), model_.warnings.end());
   listParameters(problem, result);
@@ -237,11 +258,16 @@ Diagnostics Simulation::check(const RunOptions& options) {
     if (options.method || model_.run.method) solverFor(method(options), problem);
     const Schedule eventsAreSound(problem);
     const Triggers conditionsAreSound(problem, 0);
-    warnings = Inspection(problem, inspector(problem)).warnings();
-    if (StartChoice(model_, options).kind != StartChoice::Kind::initial) {
-      std::erase_if(warnings, [](const Diagnostic& warning) { return warning.code == Code::incompatibleStart; });
+    Inspection inspection(problem, inspector(problem));
+    // Real initial data never meet the birth law, and auto does not mind.
+    const bool fromInitial = StartChoice(model_, options).kind == StartChoice::Kind::initial;
+    if (fromInitial && (method(options).fixedGrid || model_.hasExact())) {
+      for (const auto& [condition, warning] : inspection.incompatibilities()) warnings.push_back(warning);
     }
+    for (const Diagnostics& more : {inspection.warnings(), findNegativeRates(problem, {}), findHiddenCounts(problem)})
+      warnings.insert(warnings.end(), more.begin(), more.end());
   });
+  keepOnePerDeclaration(warnings);
   warnings.insert(warnings.end(), model_.advice.begin(), model_.advice.end());
   warnings.insert(warnings.end(), model_.warnings.begin(), model_.warnings.end());
   tidy(warnings);

@@ -16,18 +16,22 @@ std::string warningsOf(const std::string& text, Code code, const RunOptions& opt
 
 TEST_CASE("both compatibility conditions are checked") {
   const auto missed = [](const std::string& amplitude) {
-    return warningsOf(knownModel("incompatible"), Code::incompatibleStart, {.parameters = {{"amplitude", amplitude}}});
+    return warningsOf(knownModel("incompatible"), Code::incompatibleStart,
+                      {.parameters = {{"amplitude", amplitude}}, .method = "tvd"});
   };
   CHECK(has(missed("1"), "first"));
   CHECK(has(missed("2.0203969826928008"), "second"));
   CHECK(missed("0.50169018091").empty());
   for (const std::string name : {"crowded", "stable_growth", "sis_contact", "size_exact", "size_nonlinear"}) {
-    CHECK(warningsOf(knownModel(name), Code::incompatibleStart).empty());
+    CHECK(warningsOf(knownModel(name), Code::incompatibleStart, {.method = "tvd"}).empty());
   }
   CHECK(warningsOf(R"(age a in [0, 100]; run { until = 1 }
     population u(a) { fertility = exp(-(a - 27)^2 / 20) / sqrt(20 * pi); initial = 1 })",
-                   Code::incompatibleStart)
+                   Code::incompatibleStart, {.method = "tvd"})
             .empty());
+  const std::string jump = "age a in [0, 5]; run { until = 1 }; population u(a) { births = 2; initial = 1";
+  CHECK(warningsOf(jump + " }", Code::incompatibleStart).empty());
+  CHECK(has(warningsOf(jump + "; exact = 1 + (a < t) }", Code::incompatibleStart), "first"));
 }
 
 TEST_CASE("negative rates are found along the axis and in time") {
@@ -38,6 +42,31 @@ TEST_CASE("negative rates are found along the axis and in time") {
   CHECK(has(negative("mortality = 4 - a"), "mortality"));
   CHECK(has(negative("fertility = sin(t) + 0.5"), "fertility"));
   CHECK(negative("mortality = a; fertility = 1 + sin(t); source = -0.1").empty());
+}
+
+TEST_CASE("a count that is reset at every row is pointed out") {
+  const auto warnsAt = [](const std::string& event, double every) {
+    return warns(run("state cases { initial = 0; rate = 1 }; state last { initial = 0; rate = 0 }\n" + event,
+                     {.until = 30, .every = every})
+                     .warnings,
+                 Code::zeroSeries);
+  };
+  CHECK(warnsAt("every 7 { cases = 0 }", 7));
+  CHECK(warnsAt("every 3.5 { cases = 0 }", 7));
+  CHECK_FALSE(warnsAt("every 7 { cases = 0 }", 1));
+  CHECK_FALSE(warnsAt("every 7 { last = cases; cases = 0 }", 7));
+}
+
+TEST_CASE("a remainder has the sign of its divisor") {
+  const Result result = run(R"(param x = 1.7; age a in [0, 1]
+    population u(a) { births = 1; initial = 1; mortality = 0 * sqrt(mod(x * (a > -1), 0.1)) }
+    output rest = mod(x, 0.1); output below = mod(-x, -0.1); output whole = mod(7, 3); output back = mod(7, -3))",
+                            {.until = 1});
+  CHECK(valueAt(result, "u.total", 1) == near(1, 1e-6));
+  CHECK(valueAt(result, "rest", 1) == 0);
+  CHECK(valueAt(result, "below", 1) == 0);
+  CHECK(valueAt(result, "whole", 1) == 1);
+  CHECK(valueAt(result, "back", 1) == -2);
 }
 
 TEST_CASE("loss at the top is reported unless it is small, impossible or collected") {
