@@ -72,7 +72,7 @@ class SignSearch {
     std::vector<Rate> rates;
     for (const Population& p : model_.populations) {
       if (model_.axes[p.axis].isMemory) continue;
-      rates.push_back({.formula = &p.initial, .axis = p.axis, .isInitial = true});
+      if (!problem_.from) rates.push_back({.formula = &p.initial, .axis = p.axis, .isInitial = true});
       rates.push_back({&p.mortality, p.axis});
       rates.push_back({p.fertility ? &p.fertility : &p.births, p.axis});
     }
