@@ -8,26 +8,11 @@
 #include "analysis/branches/search.h"
 #include "analysis/branches/tracer.h"
 #include "analysis/steady/start.h"
-#include "support/text.h"
 
 namespace popc {
 namespace {
 
 using namespace steady;
-
-std::size_t settableParameter(const Model& model, const std::string& name) {
-  std::vector<std::string> names;
-  for (std::size_t i = 0; i < model.parameters.size(); ++i) {
-    const Parameter& parameter = model.parameters[i];
-    if (parameter.hidden || parameter.text) continue;
-    if (parameter.name == name) return i;
-    names.push_back(parameter.name);
-  }
-  throw Failure({Code::badOption,
-                 {},
-                 fmt::format("the model has no numeric parameter '{}'", name),
-                 suggest(name, names, names.empty() ? "declare one with 'param'" : "it has " + listInWords(names))});
-}
 
 /// The state without the populations that can be absent.
 std::optional<Snapshot> emptyState(System& system) {
@@ -40,9 +25,10 @@ std::optional<Snapshot> emptyState(System& system) {
                                                                                                          : std::nullopt;
 }
 
-void traceAll(System& system, std::size_t parameter, double usual, Diagram& diagram) {
+void traceAll(System& system, const Lever& lever, Diagram& diagram) {
+  const double usual = lever.usual;
   const ParameterRange& range = diagram.range;
-  Tracer tracer(system, parameter, diagram);
+  Tracer tracer(system, lever, diagram);
   // One start that fails, as where a rate is infinite at an end of the range, leaves the others.
   std::optional<Diagnostic> obstacle;
   const auto startAt = [&](double value, const std::function<std::optional<Snapshot>()>& find) {
@@ -83,7 +69,6 @@ void traceAll(System& system, std::size_t parameter, double usual, Diagram& diag
 
 Diagram traceDiagram(const Model& model, const ParameterRange& range, const RunOptions& options,
                      const AnalysisOptions& analysis) {
-  const std::size_t parameter = settableParameter(model, range.name);
   if (!std::isfinite(range.hi - range.lo) || !(range.hi - range.lo > 1e-9 * std::abs(range.lo))) {
     throw Failure({Code::badOption,
                    {},
@@ -94,21 +79,21 @@ Diagram traceDiagram(const Model& model, const ParameterRange& range, const RunO
   diagram.range = range;
   for (const Series& one : model.series) diagram.series.push_back(one.name);
   System system(model);
+  system.configure(options, analysis, diagram);
+  const Lever lever = system.lever(range.name);
+  if (const auto why = whyStepwise(model, lever.parameter)) {
+    throw Failure({Code::analysisDoesNotFit, model.parameters[lever.parameter].span,
+                   fmt::format("{} {}, so it cannot change gradually", range.name, *why),
+                   "use 'popc sweep --of equilibrium' with a list of its values"});
+  }
+  Findings unused;
   for (const double end : {range.lo, range.hi}) {
     RunOptions atEnd = options;
     atEnd.parameters[range.name] = fmt::format("{}", end);
-    Findings unused;
     system.configure(atEnd, analysis, unused);
   }
-  system.configure(options, analysis, diagram);
-  if (system.selectsData(parameter)) {
-    throw Failure({Code::analysisDoesNotFit, model.parameters[parameter].span,
-                   fmt::format("{} chooses the data of a table, so it cannot change gradually", range.name),
-                   "use 'popc sweep --of equilibrium' with a list of its values"});
-  }
-  const double usual = system.parameter(parameter);
-  attempt(model, diagram, [&] { traceAll(system, parameter, usual, diagram); });
-
+  system.configure(options, analysis, unused);
+  attempt(system.equations.model, diagram, [&] { traceAll(system, lever, diagram); });
   // A failure takes with it the branch that was being traced.
   std::erase_if(diagram.points, [&](const Diagram::Point& point) { return point.branch >= diagram.branches.size(); });
   std::ranges::sort(diagram.points, {}, &Diagram::Point::parameter);

@@ -159,7 +159,7 @@ void solve(System& system, const AnalysisOptions& analysis, Equilibrium& result)
   result.present = equations.names(fine.present);
   result.absent = equations.names(absentees(system, fine));
   if (outcome.runaway && !fine.present[*outcome.runaway]) {
-    const std::string name = equations.name(*outcome.runaway);
+    const std::string& name = equations.name(*outcome.runaway);
     caveat(result, equations.span(*outcome.runaway),
            fmt::format("{0} grows without bound from its initial data, and no steady state with {0} was found", name),
            "'popc analyze' gives the growth rate");

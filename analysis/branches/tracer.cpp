@@ -40,11 +40,11 @@ Vector parameterNormal(std::size_t members, double scale) {
 
 }  // namespace
 
-Tracer::Tracer(System& system, std::size_t parameter, Diagram& diagram)
+Tracer::Tracer(System& system, const Lever& lever, Diagram& diagram)
     : system_(system),
       diagram_(diagram),
       range_(diagram.range),
-      control_{[&system, parameter](double value) { system.setParameter(parameter, value); }} {
+      control_{[&system, lever](double value) { system.setParameter(lever, value); }} {
   const Metric metric(diagram.range, {});
   range_.lo += hair * metric.parameterScale(range_.lo);
   range_.hi -= hair * metric.parameterScale(range_.hi);

@@ -10,7 +10,7 @@ namespace popc::steady {
 /// Pseudo-arclength continuation. It adds to a diagram the branch through a steady state, and all that join it.
 class Tracer {
  public:
-  Tracer(System& system, std::size_t parameter, Diagram& diagram);
+  Tracer(System& system, const Lever& lever, Diagram& diagram);
 
   void setParameter(double value);
   /// Does nothing if the state lies on a branch that is known.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "analysis/steady/newton.h"
 #include "analysis/steady/start.h"
@@ -20,16 +21,16 @@ class Differences {
       : system_(system), life_(life), invaders_(invaders), initial_(initialData(system, life.snapshot)) {}
 
   /// Central differences of the quotient of the left and right modes, which needs no eigenvalue problem.
-  Answers slopes(std::size_t parameter, bool& kinked) {
-    const double value = system_.parameter(parameter);
+  Answers slopes(const Lever& lever, bool& kinked) {
+    const double value = lever.usual;
     const Answers scales{std::max(std::abs(life_.growthRate), 1 / life_.lotka.mode.time), life_.r0};
     Answers result{};
     double step = 1e-3 * (value == 0 ? 1e-2 : std::abs(value));
     for (int attempt = 0; attempt < 3; ++attempt, step /= 50) {
       std::array<Answers, 4> found{};
       const std::array<double, 4> offsets{-2, -1, 1, 2};
-      for (std::size_t i = 0; i < found.size(); ++i) found[i] = at(parameter, value + offsets[i] * step);
-      system_.setParameter(parameter, value);
+      for (std::size_t i = 0; i < found.size(); ++i) found[i] = at(lever, value + offsets[i] * step);
+      system_.setParameter(lever, value);
       kinked = false;
       bool settled = true;
       for (std::size_t k = 0; k < result.size(); ++k) {
@@ -52,8 +53,9 @@ class Differences {
   }
 
  private:
-  Answers at(std::size_t parameter, double value) {
-    system_.setParameter(parameter, value);
+  Answers at(const Lever& lever, double value) {
+    system_.setParameter(lever, value);
+    if (wakesMemory()) return {undefined, undefined};
     try {
       const auto forGrowth = moved(life_.lotka.mixed.value_or(life_.snapshot));
       if (!forGrowth) return {undefined, undefined};
@@ -80,6 +82,16 @@ class Differences {
     }
   }
 
+  /// A delay of 0 has no part in the modes, and an axis that stands in for none.
+  bool wakesMemory() const {
+    const Model& model = system_.equations.model;
+    for (std::size_t axis = 0; axis < model.axes.size(); ++axis) {
+      if (model.axes[axis].isMemory && system_.problem().ranges[axis].hi < life_.snapshot.mesh[axis].hi() / 2)
+        return true;
+    }
+    return false;
+  }
+
   /// The residents at the new parameters. What they conserve follows their initial data.
   std::optional<Snapshot> moved(Snapshot snapshot) {
     const Members follows = either(snapshot.present, system_.equations.inert);
@@ -104,22 +116,34 @@ class Differences {
 
 std::vector<Growth::Sensitivity> sensitivities(System& system, const LifeHistory& life, const Members& invaders,
                                                Diagnostics& warnings) {
-  const std::vector<Parameter>& parameters = system.equations.model.parameters;
+  constexpr std::size_t maxStrataInAll = 100;
+  const Model& model = system.equations.model;
   Differences differences(system, life, invaders);
   std::vector<Growth::Sensitivity> all;
-  for (std::size_t i = 0; i < parameters.size(); ++i) {
-    const Parameter& parameter = parameters[i];
+  std::size_t strata = 0;
+  for (std::size_t i = 0; i < model.parameters.size(); ++i) {
+    const Parameter& parameter = model.parameters[i];
     if (parameter.hidden || parameter.text) continue;
-    Growth::Sensitivity& one = all.emplace_back(parameter.name, system.parameter(i));
-    if (!std::isfinite(one.value) || system.selectsData(i)) continue;
-    bool kinked = false;
-    const Answers slopes = differences.slopes(i, kinked);
-    one.ofGrowthRate = slopes[0];
-    one.ofR0 = slopes[1];
-    if (!kinked) continue;
-    warnings.emplace_back(Code::analysisCaveat, parameter.span,
-                          fmt::format("raising and lowering {} have effects of different size", parameter.name),
-                          "it stands at a break point; the sensitivity given is the mean of the two");
+    std::vector<Lever> levers{leverOfWhole(model, system.problem().frame, i)};
+    if (parameter.family && strata + parameter.family->size() <= maxStrataInAll) {
+      strata += parameter.family->size();
+      for (std::size_t s = 0; s < parameter.family->size(); ++s)
+        levers.push_back(leverOfStratum(levers[0], *parameter.family, s));
+    }
+    const bool isStepwise = whyStepwise(model, i).has_value();
+    bool warned = false;
+    for (const Lever& lever : levers) {
+      Growth::Sensitivity& one = all.emplace_back(lever.name, lever.usual);
+      if (isStepwise || !std::isfinite(lever.usual * lever.factors.front().second)) continue;
+      bool kinked = false;
+      const Answers slopes = differences.slopes(lever, kinked);
+      one.ofGrowthRate = slopes[0];
+      one.ofR0 = slopes[1];
+      if (!kinked || std::exchange(warned, true)) continue;
+      warnings.emplace_back(Code::analysisCaveat, parameter.span,
+                            fmt::format("raising and lowering {} have effects of different size", lever.name),
+                            "it stands at a break point; the sensitivity given is the mean of the two");
+    }
   }
   return all;
 }

@@ -8,10 +8,33 @@
 #include <unordered_set>
 
 #include "analysis/steady/equations/anchors.h"
-#include "compiler/tables/data_table.h"
+#include "compiler/model/stratified.h"
+#include "compiler/strata/write_out.h"
 #include "runtime/problem/model_lists.h"
+#include "runtime/problem/parameters.h"
 
 namespace popc::steady {
+
+namespace {
+
+/// The equations of totals, births and states make a dense matrix, which is factored hundreds of times.
+const Model& withinLimits(const Model& model) {
+  constexpr std::size_t maxMembers = 2000;
+  constexpr std::size_t maxPopulations = 400;
+  const std::size_t members = model.populations.size() + model.states.size();
+  if (members <= maxMembers && model.populations.size() <= maxPopulations) return model;
+  const bool ofAll = members > maxMembers;
+  throw Failure({Code::analysisDoesNotFit,
+                 {model.source()},
+                 fmt::format("the model has {} {}, counting each stratum and delay, and the analyses take {}",
+                             ofAll ? members : model.populations.size(),
+                             ofAll ? "populations and states" : "populations", ofAll ? maxMembers : maxPopulations),
+                 "use fewer labels, or simulate it with 'popc run'"});
+}
+
+}  // namespace
+
+System::System(const Model& model) : model_(writtenOutInFull(withinLimits(model))), equations(model_) {}
 
 Support System::supported() {
   using enum Feature;
@@ -43,7 +66,8 @@ void System::configure(const RunOptions& options, const AnalysisOptions& analysi
   for (Equations::Along& along : equations.axes) std::ranges::for_each(along.breaks, &Break::forget);
   for (Equations::Reading& reading : equations.terms) std::ranges::for_each(reading.edges, &Break::forget);
   for (const Parameter& one : model.parameters) {
-    if (!one.hidden && !one.text) findings.parameters.push_back({one.name, problem_.frame[one.leaf]});
+    if (one.hidden || one.text) continue;
+    for (const auto& [name, value] : listedValues(one, problem_.frame)) findings.parameters.push_back({name, value});
   }
 }
 
@@ -77,32 +101,14 @@ void System::refuseTime(const AnalysisOptions& analysis, Diagnostics& warnings) 
   }
 }
 
-bool System::selectsData(std::size_t index) const {
+void System::setParameter(const Lever& lever, double value) {
+  constexpr std::size_t maxRecent = 16;
   const Model& model = equations.model;
-  ir::Exprs affected{model.parameters[index].leaf};
-  const auto follows = [&](ir::Expr formula) {
-    return std::ranges::any_of(affected, [&](ir::Expr leaf) { return ir::contains(formula, leaf); });
-  };
-  for (const Parameter& other : model.parameters) {
-    if (!other.text && follows(other.value.value)) affected.push_back(other.leaf);
+  if (!model.stratified->indices.empty()) {
+    recentFrames_.push_back(problem_.frame);
+    if (recentFrames_.size() > maxRecent) recentFrames_.pop_front();
   }
-  return std::ranges::any_of(model.tables, [&](const auto& table) {
-    return std::ranges::any_of(table->inputs, [&](const tables::Input& input) {
-      const auto* formula = std::get_if<ir::Expr>(&input.source);
-      return formula != nullptr && follows(*formula);
-    });
-  });
-}
-
-void System::setParameter(std::size_t index, double value) {
-  const Model& model = equations.model;
-  ir::Frame& frame = problem_.frame;
-  frame[model.parameters[index].leaf] = value;
-  for (std::size_t i = index + 1; i < model.parameters.size(); ++i) {
-    const Parameter& later = model.parameters[i];
-    if (later.text || later.value.value->op == ir::Op::constant) continue;
-    if (later.hidden || !overrides_.contains(later.name)) frame[later.leaf] = problem_.value(later.value);
-  }
+  pull(model, overrides_, lever, value, problem_.frame);
   for (std::size_t axis = 0; axis < model.axes.size(); ++axis) {
     problem_.ranges[axis] = {problem_.value(model.axes[axis].lo), problem_.value(model.axes[axis].hi)};
   }
@@ -160,7 +166,7 @@ void System::fillMemories(Snapshot& snapshot, const Members& memories) {
     equations.scalarRates.run(leaves_);
     for (std::size_t p = 0; p < model.populations.size(); ++p) {
       if (!memories[p]) continue;
-      const double density = equations.scalarRates[p] / problem_.value(model.populations[p].growth);
+      const double density = equations.scalarRates[p];
       const double before = snapshot.z[layout.density(p, 0)];
       changed = changed || (before != density && !(std::isnan(before) && std::isnan(density)));
       for (std::size_t e = 0; e < snapshot.mesh[model.populations[p].axis].elements.size(); ++e)

@@ -1,15 +1,21 @@
 #pragma once
 
+#include <deque>
+
 #include "analysis/answers/findings.h"
 #include "analysis/steady/equations/assembly.h"
+#include "analysis/steady/levers.h"
 #include "runtime/problem/features.h"
 
 namespace popc::steady {
 
 /// A model at one set of parameters, with time standing still: what every analysis works on.
 class System {
+  Model model_;  ///< written out in full
+
  public:
-  explicit System(const Model& model) : equations(model) {}
+  /// Throws Failure if the model has too many strata.
+  explicit System(const Model& model);
 
   Equations equations;
   Vector culling;  ///< an artificial loss per head for each member, or empty
@@ -29,11 +35,9 @@ class System {
   /// A slow rate of the model: that of the first pencil shown, so that it is the same at all resolutions.
   double pace(const Pencil& pencil) { return pace_ = pace_ > 0 ? pace_ : pencil.slowest(); }
 
-  double parameter(std::size_t index) const { return problem_.frame[equations.model.parameters[index].leaf]; }
-  /// Whether a parameter chooses the rows of a table, and so cannot change gradually.
-  bool selectsData(std::size_t index) const;
-  /// Parameters that read it follow, unless they were set too. Its declared range does not apply.
-  void setParameter(std::size_t index, double value);
+  /// See levers.h.
+  Lever lever(const std::string& name) const { return leverNamed(equations.model, problem_.frame, overrides_, name); }
+  void setParameter(const Lever& lever, double value);
 
   Vector residual(const Snapshot& snapshot);
   std::vector<Pencil::Passage> survey(const Snapshot& snapshot);
@@ -78,6 +82,8 @@ class System {
   std::map<std::string, std::string> overrides_;
   std::optional<double> asked_;
   bool frozen_ = false;
+  /// Breaks and known integrals remember what they read, so a new list must not take the address of a recent one.
+  std::deque<ir::Frame> recentFrames_;
   double progress_ = 0;
   double pace_ = 0;
 };

@@ -90,6 +90,8 @@ Expr gammaQChange(Expr f, const ir::Exprs& changes) {
          scaled(changes[1], select(call(Op::less, 0.0, x), inside, atEdge));
 }
 
+}  // namespace
+
 Expr chainRule(Expr f, const ir::Exprs& d) {
   if (isStepwise(f->op)) return f.graph().constant(0);
   switch (f->op) {
@@ -121,8 +123,6 @@ Expr chainRule(Expr f, const ir::Exprs& d) {
       return slope(f) * d[0];
   }
 }
-
-}  // namespace
 
 Expr differentiate(Expr expression, Expr variable) {
   ir::Graph& graph = expression.graph();

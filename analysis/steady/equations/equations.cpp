@@ -1,7 +1,5 @@
 #include "analysis/steady/equations/equations.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "compiler/passes/differentiate.h"
@@ -51,8 +49,6 @@ Equations::Equations(const Model& from)
       memories(memoriesOf(from)) {
   for (const Population& population : model.populations) memberOf.emplace(population.density, memberOf.size());
   for (const State& one : model.states) memberOf.emplace(one.leaf, memberOf.size());
-  leaving_.resize(model.populations.size());
-  for (std::size_t i = 0; i < model.transfers.size(); ++i) leaving_[model.transfers[i].from].push_back(i);
   std::vector<Compartments::Link> links;
   for (const Passage& passage : model.passages) {
     const std::size_t source = memberOf.at(passage.from);
@@ -114,7 +110,7 @@ Equations::Equations(const Model& from)
   std::unordered_map<ir::Expr, std::size_t> termOf;
   for (const PlannedTerm& term : plan) {
     termOf.emplace(term.leaf, term.index);
-    if (term.position && term.position == model.axes[term.axis].hi.value) outflows.push_back(term.index);
+    if (term.isPointValue() && term.position == model.axes[term.axis].hi.value) outflows.push_back(term.index);
   }
   for (std::size_t p = 0; p < model.populations.size(); ++p) {
     totalTerms.push_back(termOf.at(model.populations[p].total));
@@ -180,7 +176,7 @@ ir::Exprs Equations::ratesOf(std::size_t member) const {
   if (!isPopulation(member)) return {state(member).rate.value};
   const Population& p = model.populations[member];
   ir::Exprs rates{p.growth.value, p.mortality.value, p.source.value, p.births.value};
-  for (const std::size_t transfer : leaving_[member]) rates.push_back(model.transfers[transfer].rate.value);
+  for (const std::size_t transfer : p.leaving) rates.push_back(model.transfers[transfer].rate.value);
   return rates;
 }
 
@@ -190,7 +186,7 @@ std::vector<std::size_t> Equations::membersRead(const ir::Exprs& roots) const {
     if (const auto member = memberOf.find(leaf); member != memberOf.end()) read.push_back(member->second);
   }
   for (const std::size_t k : plan.neededFor(roots)) {
-    if (plan[k].position) read.push_back(plan[k].population);
+    if (plan[k].isPointValue()) read.push_back(plan[k].population);
   }
   return read;
 }
@@ -204,7 +200,7 @@ std::unordered_set<ir::Expr> Equations::followersOf(const ir::Exprs& leaves, con
   };
   for (const PlannedTerm& term : plan) {
     for (const ir::Expr input : term.inputs()) link(input, term.leaf);
-    if (term.position) link(model.populations[term.population].density, term.leaf);
+    if (term.isPointValue()) link(model.populations[term.population].density, term.leaf);
   }
   for (std::size_t p = 0; p < model.populations.size(); ++p) {
     if (tallies[p]) link(model.populations[p].births.value, model.populations[p].density);
@@ -241,9 +237,7 @@ void Equations::findInert() {
     inert[m] = inert[m] || state(m).rate.value.is(0);
 }
 
-std::string Equations::name(std::size_t member) const {
-  if (memories[member])
-    return fmt::format("the {} on line {}", isPopulation(member) ? "delay or sum" : "sum", span(member).line);
+const std::string& Equations::name(std::size_t member) const {
   return isPopulation(member) ? model.populations[member].name : state(member).name;
 }
 
@@ -264,7 +258,7 @@ std::string Equations::inWords(const Members& members) const {
   const Members& shown = any(declared) ? declared : members;
   std::vector<StratumName> found;
   for (std::size_t m = 0; m < shown.size(); ++m) {
-    if (shown[m]) found.push_back({name(m), memories[m] ? Stratum() : stratumOf(model, m)});
+    if (shown[m]) found.push_back({name(m), stratumOf(model, m)});
   }
   return listInWords(abridged(found));
 }

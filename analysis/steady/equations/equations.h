@@ -59,7 +59,7 @@ struct Equations {
   std::size_t memberCount() const { return model.populations.size() + model.states.size(); }
   bool isPopulation(std::size_t member) const { return member < model.populations.size(); }
   const State& state(std::size_t member) const { return model.states[member - model.populations.size()]; }
-  std::string name(std::size_t member) const;
+  const std::string& name(std::size_t member) const;
   const Span& span(std::size_t member) const;
   /// Without the memories.
   std::vector<std::string> names(const Members& members) const;
@@ -76,7 +76,6 @@ struct Equations {
   ir::Exprs ratesOf(std::size_t member) const;
 
  private:
-  std::vector<std::vector<std::size_t>> leaving_;
   void arrangeAxis(std::size_t axis);
   void findInert();
   void arrangeScalarRates(const ir::Predicate& varies);

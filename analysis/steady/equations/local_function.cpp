@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "compiler/passes/differentiate.h"
+#include "compiler/passes/gradients.h"
 
 namespace popc::steady {
 
@@ -20,12 +20,9 @@ void Leaves::dropSlopes() {
 
 LocalFunction::LocalFunction(const ir::Exprs& roots, const ir::Predicate& varies) {
   ir::Exprs all = roots;
-  for (const ir::Expr root : roots) {
+  for (const auto& gradient : passes::gradients(roots, varies)) {
     auto& partials = partials_.emplace_back();
-    for (const ir::Expr leaf : leavesOf({root})) {
-      if (!varies(leaf)) continue;
-      const ir::Expr derivative = passes::differentiate(root, leaf);
-      if (derivative.is(0)) continue;
+    for (const auto& [leaf, derivative] : gradient) {
       partials.push_back({leaf, all.size()});
       all.push_back(derivative);
     }
