@@ -6,10 +6,14 @@
 #include <cmath>
 #include <limits>
 #include <map>
+#include <span>
 #include <tuple>
 #include <unordered_map>
 
+#include "compiler/ir/tabulate.h"
 #include "compiler/ir/traverse.h"
+#include "compiler/model/stratified.h"
+#include "compiler/strata/write_out.h"
 
 namespace popc {
 namespace {
@@ -20,15 +24,34 @@ constexpr ir::Interval anyPositive{1e-30, 1e30};
 
 class SignSearch {
  public:
-  SignSearch(const Problem& problem, const Result& result)
-      : problem_(problem), model_(*problem.model), result_(result), bounds_(model_.graph->size(), anyNumber) {}
+  SignSearch(const Model& model, const Problem& problem, const Result& result)
+      : problem_(problem), model_(model), result_(result), bounds_(model_.graph->size(), anyNumber) {
+    boundLeaves();
+  }
+
+  /// By bounds over all strata at once.
+  std::vector<const StratifiedTransfer*> doubtfulTransfersOfStates() {
+    const StratifiedModel& stratified = *model_.stratified;
+    auto state = model_.states.begin();
+    for (const auto& family : stratified.states) {
+      ir::Interval& all = ofStates_.emplace_back(boundsOf(state->leaf));
+      for (std::size_t s = 0; s < family.shape.family->size(); ++s, ++state)
+        all = {std::min(all.lo, boundsOf(state->leaf).lo), std::max(all.hi, boundsOf(state->leaf).hi)};
+    }
+    std::vector<const StratifiedTransfer*> doubtful;
+    for (const StratifiedTransfer& transfer : stratified.transfers) {
+      if (!transfer.from.isState) continue;
+      bound(ir::postorder({transfer.rate.value}));
+      if (boundsOf(transfer.rate.value).lo < 0) doubtful.push_back(&transfer);
+    }
+    return doubtful;
+  }
 
   Diagnostics run() {
     const std::vector<Rate> rates = listRates();
     ir::Exprs roots;
     for (const Term& term : model_.terms) std::ranges::copy(term.inputs(), std::back_inserter(roots));
     for (const Rate& rate : rates) roots.push_back(rate.formula->value);
-    boundLeaves();
     bound(ir::postorder(roots), true);
 
     std::map<std::tuple<const Source*, int, int>, std::vector<Rate>> doubtful;
@@ -111,8 +134,12 @@ class SignSearch {
   }
 
   ir::Interval boundsOfTerm(const Term& term) {
-    if (term.position) return boundsOf(model_.populations[term.population].density);
-    const ir::Interval part = boundsOf(term.inputs().front());
+    if (term.isPointValue()) return boundsOf(model_.populations[term.population].density);
+    return term.isSum() ? boundsOf(term.sum) : boundsOfIntegral(term.integrand);
+  }
+
+  ir::Interval boundsOfIntegral(ir::Expr integrand) {
+    const ir::Interval part = boundsOf(integrand);
     if (part.lo > 0) return anyPositive;
     return part.lo == 0 ? ir::Interval{part.hi > 0 ? anyPositive.lo : 0, anyPositive.hi} : anyNumber;
   }
@@ -123,7 +150,9 @@ class SignSearch {
       if (node->op == ir::Op::constant) {
         result = {node->value, node->value};
       } else if (node->op == ir::Op::scalar && node.dependsOnlyOn(ir::on::parameters)) {
-        result = {problem_.frame[node], problem_.frame[node]};
+        if (node->index < problem_.frame.scalars.size()) result = {problem_.frame[node], problem_.frame[node]};
+      } else if (node->op == ir::Op::stratum) {
+        result = {0, node->value - 1};
       } else if (isLeaf(node->op)) {
         const auto term = withTerms ? termOf_.find(node) : termOf_.end();
         if (term != termOf_.end() && !recorded_.contains(node)) result = boundsOfTerm(*term->second);
@@ -134,9 +163,40 @@ class SignSearch {
   }
 
   ir::Interval boundsOfOperation(ir::Expr node) {
-    if (node->op == ir::Op::quadrature) return anyNumber;
+    switch (node->op) {
+      case ir::Op::quadrature:
+      case ir::Op::memory:
+      case ir::Op::vector:
+        return anyNumber;
+      case ir::Op::field:
+        return anyPositive;
+      case ir::Op::state:
+        return ofStates_[node->index];
+      case ir::Op::integral: {
+        const ir::Expr integrand = model_.stratified->integrands[node->index].formula;
+        bound(ir::postorder({integrand}));
+        return boundsOfIntegral(integrand);
+      }
+      case ir::Op::sum:
+        return {node[1]->value * boundsOf(node[0]).lo, node[1]->value * boundsOf(node[0]).hi};
+      case ir::Op::dot:
+        return boundsOfProduct(ir::List::numbers(boundsOf(node[0]).lo).subspan(node->index), node[1]->operands);
+      default:
+        break;
+    }
     const auto operand = [&](std::size_t i) { return i < node->operands.size() ? boundsOf(node[i]) : ir::Interval{}; };
     return ir::enclose(node->op, operand(0), operand(1), operand(2));
+  }
+
+  ir::Interval boundsOfProduct(std::span<const double> weights, const ir::Exprs& parts) {
+    ir::Interval sum;
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      if (weights[i] == 0) continue;
+      const ir::Interval part = boundsOf(parts[i]);
+      sum.lo += weights[i] * (weights[i] > 0 ? part.lo : part.hi);
+      sum.hi += weights[i] * (weights[i] > 0 ? part.hi : part.lo);
+    }
+    return sum;
   }
 
   /// Returns the time. The times are uneven, so that they do not all fall in one season.
@@ -190,15 +250,31 @@ class SignSearch {
   const Problem& problem_;
   const Model& model_;
   const Result& result_;
-  std::vector<ir::Interval> bounds_;  ///< by the id of each node
+  std::vector<ir::Interval> bounds_;    ///< by the id of each node
+  std::vector<ir::Interval> ofStates_;  ///< over the strata of each declaration
   std::unordered_map<ir::Expr, const Term*> termOf_;
   std::unordered_map<ir::Expr, Recorded> recorded_;
 };
 
 }  // namespace
 
-Diagnostics findNegativeRates(const Problem& problem, const Result& result) {
-  return SignSearch(problem, result).run();
+Diagnostics NegativeRates::find(const Problem& problem, const Result& result) {
+  constexpr std::size_t maxWrittenInFull = 300;
+  SignSearch search(*problem.model, problem, result);
+  const auto doubtful = search.doubtfulTransfersOfStates();
+  Diagnostics warnings = search.run();
+  if (!doubtful.empty() && model_.populations.size() + model_.states.size() <= maxWrittenInFull) {
+    if (!full_) full_ = writtenOutInFull(model_);
+    return SignSearch(*full_, problem, result).run();
+  }
+  // Of a large model, only those at constant rates are looked at.
+  for (const StratifiedTransfer* transfer : doubtful) {
+    const ir::Expr rate = transfer->rate.value;
+    if (!rate.dependsOnlyOn(ir::on::parameters) || ir::combinationsOf(rate.indices()) > ir::maxTabulated) continue;
+    const double least = std::ranges::min(ir::tabulate(rate, rate.indices(), problem.frame));
+    if (least < 0) warnings.push_back(negativeRate(transfer->rate, least, fmt::format("t = {:g}", problem.start)));
+  }
+  return warnings;
 }
 
 Diagnostic negativeRate(const Formula& formula, std::optional<double> value, const std::string& place) {

@@ -16,7 +16,6 @@
 #include "runtime/problem/schedule.h"
 #include "runtime/results/rows.h"
 #include "runtime/simulation/inspection.h"
-#include "runtime/simulation/negative_rates.h"
 #include "runtime/simulation/resets.h"
 #include "runtime/simulation/smoothness.h"
 #include "runtime/start/matching.h"
@@ -186,7 +185,7 @@ Result Simulation::solve(const RunOptions& options) {
   if (!result.complete()) result.finalState.reset();
   dropMemories(model_, result);
   if (options.inspect) {
-    std::ranges::copy(findNegativeRates(problem, result), std::back_inserter(result.warnings));
+    std::ranges::copy(negativeRates_.find(problem, result), std::back_inserter(result.warnings));
     std::ranges::copy(findHiddenCounts(problem), std::back_inserter(result.warnings));
   }
   keepOnePerDeclaration(result.warnings);
@@ -264,7 +263,7 @@ Diagnostics Simulation::check(const RunOptions& options) {
     if (fromInitial && (method(options).fixedGrid || model_.hasExact())) {
       for (const auto& [condition, warning] : inspection.incompatibilities()) warnings.push_back(warning);
     }
-    for (const Diagnostics& more : {inspection.warnings(), findNegativeRates(problem, {}), findHiddenCounts(problem)})
+    for (const Diagnostics& more : {inspection.warnings(), negativeRates_.find(problem, {}), findHiddenCounts(problem)})
       warnings.insert(warnings.end(), more.begin(), more.end());
   });
   keepOnePerDeclaration(warnings);

@@ -9,6 +9,7 @@
 
 #include "runtime/level/evaluator.h"
 #include "runtime/methods/interface/method.h"
+#include "runtime/simulation/negative_rates.h"
 #include "runtime/simulation/started_model.h"
 
 namespace popc {
@@ -68,6 +69,7 @@ class Simulation {
   Evaluator& inspector(const Problem& problem);
 
   const Model& model_;
+  NegativeRates negativeRates_{model_};
   StartFinder findStart_;
   FoundStart found_;
   Variant plain_;
