@@ -6,6 +6,8 @@
 #include <set>
 #include <sstream>
 
+#include <cmath>
+#include "support/text.h"
 #include "tests/support/models.h"
 #include "tests/support/sanitized.h"
 #include "tests/support/shell.h"
@@ -43,6 +45,35 @@ std::vector<Block> blocksOf(const std::string& page) {
 
 std::string bareCode(const std::string& text) { return std::regex_replace(text, std::regex(R"(//.*|\s)"), ""); }
 
+/// Numbers need only agree to four digits.
+bool isSameLine(const std::string& shown, const std::string& printed) {
+  const std::regex word(R"([^\s,]+|,)");
+  const auto isSame = [](const std::smatch& a, const std::smatch& b) {
+    const auto x = parseNumber(a.str());
+    const auto y = parseNumber(b.str());
+    return x && y ? std::abs(*x - *y) <= 1e-4 * std::abs(*x) : a.str() == b.str();
+  };
+  const std::sregex_iterator end;
+  return std::equal(std::sregex_iterator(shown.begin(), shown.end(), word), end,
+                    std::sregex_iterator(printed.begin(), printed.end(), word), end, isSame);
+}
+
+/// Whether a command printed what a block of output shows, in which a line "..." stands for any lines.
+bool printsAsShown(const std::string& shown, const std::string& printed) {
+  std::istringstream wanted(shown);
+  std::istringstream found(printed);
+  bool skips = false;
+  std::string line;
+  for (std::string next; std::getline(wanted, next); skips = next == "...") {
+    for (bool matched = next == "..."; !matched;) {
+      if (!std::getline(found, line)) return false;
+      matched = isSameLine(next, line);
+      if (!matched && !skips) return false;
+    }
+  }
+  return skips || !std::getline(found, line);
+}
+
 /// Holds the files that pages speak of. All their numbers are made up.
 struct Desk : Folder {
   Desk() {
@@ -69,6 +100,7 @@ struct Desk : Folder {
                                            : "rm -f grid.csv* report.html; timeout -s INT 300 bash -e script & until [ "
                                              "-s grid.csv -o -s report.html ];"
                                              " do kill -0 $! || exit; sleep 0.02; done; kill -INT $!; wait");
+    write("printed", outcome.out);
     INFO(script, outcome.err);
     CHECK(outcome.exitCode == 0);
     CHECK_FALSE(std::regex_search(outcome.err, std::regex(R"(error\[(?!E305))")));
@@ -84,6 +116,11 @@ struct Desk : Folder {
     }
     if (block.language == "text") return replay(block.text);
     if (block.language == "json") return;
+    if (block.language == "output") {
+      INFO(block.text, read("printed"));
+      CHECK(printsAsShown(block.text, read("printed")));
+      return;
+    }
     // Code is quoted from files that are built.
     std::string sources;
     for (const char* file : {"tests/consumer/growth.cpp", "tests/consumer/CMakeLists.txt",
