@@ -47,19 +47,22 @@ inline Answer plainText(std::string text) {
   return listing([text = std::move(text)](Format) { return text; });
 }
 
-/// For whatever has a `failure`, an asText() and a figure that `draw` makes of it.
-template <class Found, class Draw>
-Answer answerWith(Found found, Answer::Kind kind, const Draw& draw) {
+/// For whatever has a `failure`, with the text that `write` makes of it and the figure that `draw` does.
+template <class Found, class Write, class Draw>
+Answer answerWith(Found found, Answer::Kind kind, const Write& write, const Draw& draw) {
   const auto kept = share(std::move(found));
   return {.kind = kind,
-          .text = [kept](Format format) { return asText(*kept, format); },
-          .figure = [kept, draw](plot::Medium) { return draw(*kept); },
+          .text = [kept, write](Format format) { return write(*kept, format); },
+          .figure = [kept, draw](plot::Medium medium) { return draw(*kept, medium); },
           .failure = listed(kept->failure)};
 }
 
+/// The same, by its asText() and figureOf().
 template <class Found>
 Answer answerWith(Found found, Answer::Kind kind = Answer::Kind::results) {
-  return answerWith(std::move(found), kind, [](const Found& kept) { return figureOf(kept); });
+  return answerWith(
+      std::move(found), kind, [](const Found& kept, Format format) { return asText(kept, format); },
+      [](const Found& kept, plot::Medium) { return figureOf(kept); });
 }
 
 }  // namespace popc::api

@@ -5,6 +5,13 @@
 #include <limits>
 
 namespace popc::api {
+namespace {
+
+void addFormats(Options& options, Request& request, const std::vector<std::string>& words) {
+  options.addChoice("--format", request.format, words, "Default: table on a terminal, else csv");
+}
+
+}  // namespace
 
 void addSeed(Options& options, std::uint64_t& seed, const std::string& help) {
   options.add("--seed", "N", help, [&seed](const std::string& text) {
@@ -12,12 +19,11 @@ void addSeed(Options& options, std::uint64_t& seed, const std::string& help) {
   });
 }
 
-void addFormat(Options& options, Request& request) {
-  options.addChoice("--format", request.format, {"table", "csv", "json"}, "Default: table on a terminal, else csv");
-}
+void addFormat(Options& options, Request& request) { addFormats(options, request, {"table", "csv", "json"}); }
 
-void addOutputFiles(Options& options, Request& request) {
-  addFormat(options, request);
+void addOutputFiles(Options& options, Request& request, LongCsv longCsv) {
+  longCsv == LongCsv::offered ? addFormats(options, request, {"table", "csv", "json", "long"})
+                              : addFormat(options, request);
   options
       .add("--output", "FILE", "Writes a .csv, .json, .svg or .html file; repeats",
            [&](const std::string& file) { request.outputFiles.push_back(file); })
@@ -27,13 +33,13 @@ void addOutputFiles(Options& options, Request& request) {
 
 void addModel(Options& options, Request& request, Options::Need need) {
   if (!request.source) options.addArgument("model", "FILE", request.modelFile, "The .pop file", need);
-  options.add("--set", "NAME=VALUE", "Overrides a parameter; repeats", [&](const std::string& setting) {
-    const auto equals = setting.find('=');
-    if (equals == std::string::npos) {
-      refuseOption(fmt::format("--set needs NAME=VALUE, not '{}'", setting), "as in --set beta=2");
-    }
-    request.options.parameters[splitList(setting, '=').front()] = setting.substr(equals + 1);
-  });
+  options.add("--set", "NAME=VALUE", "Overrides a parameter, or strata of it as in beta[north]=2; repeats",
+              [&](const std::string& setting) {
+                const auto sides = splitSetting(setting);
+                if (!sides)
+                  refuseOption(fmt::format("--set needs NAME=VALUE, not '{}'", setting), "as in --set beta=2");
+                request.options.parameters[sides->first] = sides->second;
+              });
   options.add("--data-dir", "DIR", "Where else to look for tables; repeats", [&](const std::string& folder) {
     std::error_code ignored;
     if (!std::filesystem::is_directory(folder, ignored)) {

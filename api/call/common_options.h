@@ -10,8 +10,11 @@ void addSeed(Options& options, std::uint64_t& seed, const std::string& help);
 
 void addFormat(Options& options, Request& request);
 
+/// Whether --format may be `long`. An answer without series has no use for it.
+enum class LongCsv : std::uint8_t { offered, refused };
+
 /// --format, -o and --plot.
-void addOutputFiles(Options& options, Request& request);
+void addOutputFiles(Options& options, Request& request, LongCsv longCsv = LongCsv::offered);
 
 /// The model's file, unless the request has its text already, and --set, --data-dir and --threads.
 void addModel(Options& options, Request& request, Options::Need need = Options::Need::required);

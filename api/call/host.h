@@ -32,7 +32,7 @@ class Host {
   /// How it wants the rows of a sweep, which may also be on their way `intoCsvFile`. JSON comes whole, with the answer;
   /// the other formats come to takeRows().
   virtual std::optional<Format> rowFormatFor(const Request& request, bool intoCsvFile) const {
-    return intoCsvFile && !request.format ? std::nullopt : std::optional(Format::json);
+    return intoCsvFile && !wantsPrinting(request) ? std::nullopt : std::optional(Format::json);
   }
   virtual void takeRows(const std::string& /*text*/) {}
   /// The ranks that share a sweep with this process, if any.

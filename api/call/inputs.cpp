@@ -10,6 +10,7 @@ Inputs::Inputs(const Model& model, const Request& request) : model_(model) {
   if (const StartChoice start(model, request.options); start.kind == StartChoice::Kind::file) {
     add(start.file, "it is the state that the run starts from");
   }
+  for (const auto& file : model.labelFiles) add(file, "it is a table of the model");
   addTablesNamed("");  // those that no parameter names
   for (const Parameter& parameter : model.parameters) {
     if (!parameter.text) continue;

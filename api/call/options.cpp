@@ -20,6 +20,19 @@ std::string withoutSpaces(std::string text) {
   return text.erase(0, text.find_first_not_of(spaces));
 }
 
+/// The brackets of S[north,0] hold labels, and quotes in them may hold anything. An unclosed bracket is only text.
+std::size_t findOutsideLabels(const std::string& text, char wanted, std::size_t from) {
+  int depth = 0;
+  bool quoted = false;
+  for (std::size_t at = from; at < text.size(); ++at) {
+    if (text[at] == wanted && depth == 0) return at;
+    if (depth > 0 && text[at] == '"') quoted = !quoted;
+    if (!quoted) depth = std::max(0, depth + static_cast<int>(text[at] == '[') - static_cast<int>(text[at] == ']'));
+  }
+  if (depth == 0) return std::string::npos;
+  return text.find(wanted, text.rfind(']') == std::string::npos ? from : std::max(from, text.rfind(']')));
+}
+
 }  // namespace
 
 double numberFor(const std::string& option, const std::string& text) {
@@ -43,11 +56,17 @@ std::vector<std::string> splitList(const std::string& text, char separator) {
   std::size_t from = 0;
   // A separator at the very end starts no part.
   do {
-    const std::size_t to = std::min(text.find(separator, from), text.size());
+    const std::size_t to = std::min(findOutsideLabels(text, separator, from), text.size());
     parts.push_back(withoutSpaces(text.substr(from, to - from)));
     from = to + 1;
   } while (from < text.size());
   return parts;
+}
+
+std::optional<std::pair<std::string, std::string>> splitSetting(const std::string& text) {
+  const std::size_t equals = findOutsideLabels(text, '=', 0);
+  if (equals == std::string::npos) return std::nullopt;
+  return std::pair(withoutSpaces(text.substr(0, equals)), text.substr(equals + 1));
 }
 
 Option& Options::add(const std::string& name, const std::string& value, const std::string& help, Option::Take take) {

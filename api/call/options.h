@@ -12,8 +12,11 @@ namespace popc::api {
 double numberFor(const std::string& option, const std::string& text);
 int wholeNumberFor(const std::string& option, const std::string& text, int least, int most);
 
-/// The parts of `text` between separators, without the spaces around them.
+/// The parts of `text` between separators, without the spaces around them. S[north,0] is not split.
 std::vector<std::string> splitList(const std::string& text, char separator = ',');
+
+/// The name and the value of NAME=VALUE, where the name may be S[dose=0].
+std::optional<std::pair<std::string, std::string>> splitSetting(const std::string& text);
 
 struct Option {
   enum class Kind : std::uint8_t { argument, value, flag };

@@ -10,7 +10,10 @@
 namespace popc::api {
 
 Output::Output(const Request& request, std::shared_ptr<const Model> model)
-    : files_(request.outputFiles), settings_(request.options.parameters), model_(std::move(model)) {
+    : files_(request.outputFiles),
+      csvFormat_(csvFormatOf(request)),
+      settings_(request.options.parameters),
+      model_(std::move(model)) {
   const Inputs inputs(*model_, request);
   for (const std::string& name : files_) {
     inputs.checkResultFile(name);
@@ -30,7 +33,7 @@ Answer Output::deliver(Answer answer, Host& host) const {
   }
   const auto contents = [&](const std::string& extension) {
     if (extension == ".svg") return svgOf(answer);
-    return extension == ".html" ? answer.page() : answer.text(extension == ".csv" ? Format::csv : Format::json);
+    return extension == ".html" ? answer.page() : answer.text(extension == ".csv" ? csvFormat_ : Format::json);
   };
   for (const std::string& name : files_) writeResult(name, contents(extensionOf(name)), answer.complete(), host);
   answer.inFiles = !files_.empty();

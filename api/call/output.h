@@ -17,6 +17,7 @@ class Output {
 
  private:
   std::vector<std::string> files_;
+  Format csvFormat_;
   std::map<std::string, std::string> settings_;
   std::shared_ptr<const Model> model_;
 };

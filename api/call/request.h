@@ -24,6 +24,12 @@ struct AnalysisRequest : Request {
   AnalysisOptions analysis;
 };
 
+/// The form of the CSV files that it names.
+Format csvFormatOf(const Request& request);
+
+/// Whether --format asks for the answer on standard output, and not only for the form of a file.
+bool wantsPrinting(const Request& request);
+
 SourcePointer modelSource(const Request& request);
 Model loadModel(const Request& request);
 

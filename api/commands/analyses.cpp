@@ -20,7 +20,9 @@ Answer analyse(const AnalysisRequest& request, Host& host) {
   auto found = supervised(host, request.options,
                           [&](const RunOptions& options) { return Analysis(*model).run(options, request.analysis); });
   host.warn(found.warnings);
-  return output.deliver(answerWith(std::move(found)), host);
+  const auto write = [model](const auto& kept, Format format) { return asText(*model, kept, format); };
+  const auto draw = [model](const auto& kept, plot::Medium medium) { return figureOf(*model, kept, medium); };
+  return output.deliver(answerWith(std::move(found), Answer::Kind::results, write, draw), host);
 }
 
 void declareAnalyze(Options& options, AnalysisRequest& request) {
@@ -49,13 +51,18 @@ ParameterRange parseRange(const std::string& text) {
 Answer bifurcate(const BifurcateRequest& request, Host& host) {
   const auto model = share(loadModel(request));
   const Output output(request, model);
-  const std::vector<std::size_t> shown = seriesToDraw(*model, request.shown);
+  const std::vector<Group> shown = seriesToDraw(*model, request.shown);
   Diagram diagram = supervised(host, request.options, [&](const RunOptions& options) {
     return traceDiagram(*model, *request.range, options, request.analysis);
   });
   host.warn(diagram.warnings);
-  const auto draw = [shown](const Diagram& traced) { return diagramFigure(traced, shown); };
-  return output.deliver(answerWith(std::move(diagram), Answer::Kind::diagram, draw), host);
+  const auto write = [model, names = request.shown](const Diagram& traced, Format format) {
+    return asText(*model, traced, names, format);
+  };
+  const auto draw = [model, shown](const Diagram& traced, plot::Medium medium) {
+    return diagramFigure(*model, traced, shown, medium);
+  };
+  return output.deliver(answerWith(std::move(diagram), Answer::Kind::diagram, write, draw), host);
 }
 
 void declareBifurcate(Options& options, BifurcateRequest& request) {

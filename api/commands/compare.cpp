@@ -33,7 +33,7 @@ Answer compare(const CompareRequest& request, Host& host) {
 
 void declareCompare(Options& options, CompareRequest& request) {
   addModelOptions(options, request);
-  addOutputFiles(options, request);
+  addOutputFiles(options, request, LongCsv::refused);
   options.addList("--methods", "A,B", request.own.methods, "Default: all that fit");
   options.addNumber("--error", "X", request.own.error, "The error to reach; default: --tol, else 1e-4 of the solution");
   options.addNumber("--seconds", "S", request.seconds, "The longest run to try (0.25)");

@@ -27,7 +27,7 @@ Answer converge(const ConvergeRequest& request, Host& host) {
 
 void declareConverge(Options& options, ConvergeRequest& request) {
   addModelOptions(options, request);
-  addOutputFiles(options, request);
+  addOutputFiles(options, request, LongCsv::refused);
   options.add("--levels", "N", "The number of grids (5)",
               [&](const std::string& text) { request.levels = wholeNumberFor("--levels", text, 2, 20); });
 }

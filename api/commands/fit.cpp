@@ -8,10 +8,10 @@
 #include "api/commands/commands.h"
 #include "api/editing/saved_model.h"
 #include "data/sheets/files.h"
+#include "report/strata/brief.h"
 #include "report/studies/fit.h"
 #include "studies/fit/starts.h"
 #include "support/files.h"
-#include "support/text.h"
 
 namespace popc::api {
 namespace {
@@ -39,7 +39,7 @@ void checkTimes(const RunOptions& options, const Model& model) {
 /// What a user may have overlooked, as it changes the answer without being an error.
 void noteOnData(const Observations& observations, const FitRequest& request, const Model& model, Host& host) {
   if (!observations.unused.empty())
-    host.note("not used, as no series has that name: " + listInWords(observations.unused));
+    host.note("not used, as no series has that name: " + namesInBrief(observations.unused));
   const auto times = observations.times();
   const auto repeats = [&](const ObservedSeries& column) { return column.times.size() > times.size(); };
   if (std::ranges::any_of(observations.columns, repeats)) {
@@ -54,8 +54,18 @@ void noteOnData(const Observations& observations, const FitRequest& request, con
 
 Observables observablesOf(const Model& model) {
   Observables names;
-  for (const Series& series : model.series) names.series.push_back(series.name);
-  for (const Population& population : model.populations) names.populations.push_back(population.name);
+  const NamedList series = seriesOf(model);
+  std::ranges::transform(series, std::back_inserter(names.series), &Named::name);
+  std::ranges::transform(populationsOf(model), std::back_inserter(names.populations), &Named::name);
+  for (const Group& group : groupsOf(series)) {
+    const auto& family = series[group.members.front()].stratum.family;
+    if (!family) continue;
+    Observables::Family& observable =
+        names.families.emplace_back(Observables::Family{family->name, family->suffix, {}, group.members});
+    for (const auto& [name, index] : family->dimensions) {
+      observable.indices.push_back({.name = name, .labels = index->labels(), .areClasses = index->axis.has_value()});
+    }
+  }
   return names;
 }
 
@@ -77,12 +87,12 @@ struct FitStudy {
     return fitter->optionsAt(values);
   }
 
-  plot::Figure figure() const {
+  plot::Figure figure(plot::Medium medium) const {
     constexpr double rowsOfCurve = 1000;
     RunOptions options = fittedOptions();
     const Problem problem = makeProblem(*model, options);
     options.every = (problem.until - problem.start) / rowsOfCurve;
-    return report().figure(fitter->simulation().run(options));
+    return report().figure(fitter->simulation().run(options), medium);
   }
 };
 
@@ -123,7 +133,7 @@ Answer estimate(const FitRequest& request, Host& host) {
   host.warn(study->fit.warnings);
   saveFittedModels(*study, request, host);
   return output.deliver({.text = [study](Format format) { return study->report().text(format); },
-                         .figure = [study](plot::Medium) { return study->figure(); },
+                         .figure = [study](plot::Medium medium) { return study->figure(medium); },
                          .failure = listed(study->fit.failure)},
                         host);
 }
@@ -132,16 +142,17 @@ void declareFit(Options& options, FitRequest& request) {
   const auto addPairs = [&](const std::string& name, const std::string& form, DataRequest::Pairs& pairs,
                             const std::string& help) {
     options.add(name, form, help, [&pairs, name, form](const std::string& text) {
-      const std::size_t equals = text.find('=');
-      if (equals == std::string::npos) refuseOption(fmt::format("{} needs {}, not '{}'", name, form, text));
-      pairs.emplace_back(tables::trimmed(text.substr(0, equals)), tables::trimmed(text.substr(equals + 1)));
+      const auto sides = splitSetting(text);
+      if (!sides) refuseOption(fmt::format("{} needs {}, not '{}'", name, form, text));
+      pairs.emplace_back(tables::trimmed(sides->first), tables::trimmed(sides->second));
     });
   };
   options
       .add("--data", "FILE", "A column of times, and columns named as series",
            [&](const std::string& file) { request.data.file = file; })
       .required = true;
-  options.addList("--free", "P,Q", request.free, "The parameters to estimate").required = true;
+  options.addList("--free", "P,Q", request.free, "The parameters to estimate: beta frees each stratum, beta[north] one")
+      .required = true;
   options.addText("--time", "COLUMN", request.data.time, "Default: t, time, or else the first column");
   addPairs("--column", "COLUMN=SERIES", request.data.columns,
            "Compares a column with a series of another name; repeats");

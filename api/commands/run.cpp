@@ -90,7 +90,8 @@ Answer simulate(const RunRequest& request, Host& host) {
   if (!request.densityFile.empty()) {
     std::vector<double> times = request.options.densityTimes;
     if (times.empty()) times = {makeProblem(*model, options).until};
-    writeResult(request.densityFile, densityCsv(*result, times), result->complete(), host);
+    writeResult(request.densityFile, densityCsv(*model, *result, times, csvFormatOf(request)), result->complete(),
+                host);
   }
   Answer answer = output.deliver(runAnswer(model, options, result, request.series), host);
   // Last, as the other outputs may read the state that it replaces.
@@ -109,7 +110,8 @@ void declareRun(Options& options, RunRequest& request) {
            })
       .needs = "--density";
   options.addText("--save-state", "FILE", request.stateFile, "Writes the state at the end, for --from");
-  options.addList("--series", "A,B", request.series, "The series and populations to draw, by --plot and in .svg");
+  options.addList("--series", "A,B", request.series,
+                  "The series, populations or strata to draw, and the rows of --format long");
 }
 
 }  // namespace

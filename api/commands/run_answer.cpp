@@ -24,10 +24,9 @@ RunOptions optionsForFiles(const Request& request, const Model& model) {
 Answer runAnswer(const std::shared_ptr<const Model>& model, const RunOptions& options,
                  const std::shared_ptr<const Result>& result, const std::vector<std::string>& series) {
   const auto figure = [model, result, series](plot::Medium medium) {
-    return plot::runFigure(*model, *result, series,
-                           medium == plot::Medium::paper ? plot::panelsOnPaper : plot::panelsOnTerminal);
+    return plot::runFigure(*model, *result, series, panelsOn(medium));
   };
-  return {.text = [result](Format format) { return asText(*result, format); },
+  return {.text = [model, result, series](Format format) { return asText(*model, *result, series, format); },
           .figure = figure,
           .page = [model, options, result] { return plot::runPage(makeProblem(*model, options), *result); },
           .failure = listed(result->failure)};

@@ -23,15 +23,17 @@ Answer sweepParameters(const SweepRequest& request, Host& host) {
   const auto take = [&](std::size_t index, const Measurement& measured) { delivery.take(index, measured); };
   std::size_t rows = 0;
   host.supervise(
-      [&](const Monitor& monitor) { rows = measureInOrder(*workers, *plan, delivery.resumedRows(), take, monitor); });
+      [&](const Monitor& monitor) { rows = measureInOrder(*workers, *plan, delivery.resumedPoints(), take, monitor); });
   return delivery.finish(rows);
 }
 
 void declareSweep(Options& options, SweepRequest& request) {
-  options
-      .add("--vary", "P=LO:HI:N", "A parameter's values; also P=LO:HI:N:log or P=1,2,5. Repeats",
-           [&](const std::string& text) { request.own.vary.push_back(text); })
-      .required = true;
+  options.add("--vary", "P=LO:HI:N", "A parameter's values; also P=LO:HI:N:log or P=1,2,5. Repeats",
+              [&](const std::string& text) { request.own.vary.push_back(text); });
+  options.addText("--points", "FILE", request.pointsFile,
+                  "Takes a point from each row of a file with a column for each parameter");
+  options.addChoice("--decimal", request.decimal, {".", ","}, "The decimal mark, where that file leaves it open");
+  options.addFlag("--trajectories", request.own.trajectories, "Gives the whole series of each run, in long form");
   options.add(
       "--samples", "N", "Takes a Latin hypercube of N points from ranges P=LO:HI, instead of a grid",
       [&](const std::string& text) { request.own.samples = wholeNumberFor("--samples", text, 1, 1'000'000'000); });
@@ -40,7 +42,7 @@ void declareSweep(Options& options, SweepRequest& request) {
   options.addNumber("--last", "SHARE", request.own.last, "The part of the run for minimum, maximum and mean (0.25)");
   options.addNumber("--at", "T", request.own.analysis.at, "As for analyze and equilibrium");
   options.addList("--invaders", "NAMES", request.own.analysis.invaders, "As for analyze");
-  options.addList("--series", "A,B", request.series, "The results to draw");
+  options.addList("--series", "A,B", request.series, "The results to draw, and the rows of the long form");
   options.addFlag("--resume", request.resume, "Finishes the CSV file of a sweep that was cut short");
   addModelOptions(options, request);
   addOutputFiles(options, request);

@@ -6,7 +6,6 @@
 
 #include "api/call/inputs.h"
 #include "api/call/output.h"
-#include "report/sweep/figure.h"
 #include "support/files.h"
 
 namespace popc::api {
@@ -15,13 +14,17 @@ namespace {
 using sweep::Journal;
 
 constexpr std::size_t maxKeptPoints = 250'000;
+constexpr double maxKeptValues = 5e7;
 
-void checkOutputFiles(const Request& request, const sweep::Plan& plan) {
+void checkOutputFiles(const SweepRequest& request, const sweep::Plan& plan) {
   if (request.outputFiles.empty()) return;
   Inputs inputs(*plan.model(), request);
-  for (std::size_t i = 0; i < plan.design().variations.size(); ++i) {
-    if (!plan.variesText(i)) continue;
-    for (const std::string& text : plan.design().variations[i].listed) inputs.addTablesNamed(text);
+  if (!request.pointsFile.empty()) inputs.add(pointsFileOf(request), "it holds the points");
+  for (const auto& file : plan.labelFiles()) inputs.add(file, "it is a table of the model");
+  for (const Variation& variation : plan.design().variations) {
+    if (!variation.isText || variation.isRemark) continue;
+    for (const std::string& text : std::set(variation.listed.begin(), variation.listed.end()))
+      inputs.addTablesNamed(text);
   }
   for (const std::string& name : request.outputFiles) {
     inputs.checkResultFile(name);
@@ -37,8 +40,10 @@ SweepDelivery::SweepDelivery(const SweepRequest& request, std::shared_ptr<const 
     : request_(request),
       plan_(std::move(plan)),
       host_(host),
-      listing_(*plan_),
-      drawn_(columnsToDraw(*plan_, request.series)) {
+      names_(request.series),
+      rows_(*plan_, request.format == Format::longCsv, names_),
+      listing_(*plan_, names_),
+      drawn_(resultsToDraw(*plan_, names_)) {
   const Output allAreWritable(request, plan_->model());
   checkOutputFiles(request, *plan_);
   auto& files = request_.outputFiles;
@@ -49,22 +54,37 @@ SweepDelivery::SweepDelivery(const SweepRequest& request, std::shared_ptr<const 
   shown_ = host.rowFormatFor(request, !name.empty());
   if (!name.empty()) files.erase(csv);
   keeps_ = !files.empty() || request.plot || shown_ == Format::json;
-  if (keeps_ && plan_->size() > maxKeptPoints) {
+  if (keeps_) checkRoomToKeep();
+  plan_->warmUp();
+  if (shown_ && isCsv(*shown_)) host.takeRows(rows_.header());
+  if (shown_ == Format::table) host.takeRows(listing_.header());
+  if (name.empty()) return;
+  journal_.emplace(
+      name, rows_, identity + rows_.identity(), request.resume, [&](std::size_t index, const std::string& lines) {
+        pass(index, lines, keeps_ || shown_ == Format::table ? rows_.read(index, lines) : sweep::Outcome());
+      });
+}
+
+void SweepDelivery::checkRoomToKeep() const {
+  constexpr const char* remedy = "write one CSV file, which has no such limit";
+  if (plan_->size() > maxKeptPoints) {
     refuseOption(
         fmt::format("figures and JSON take up to {} points, and this sweep has {}", maxKeptPoints, plan_->size()),
-        "write one CSV file, which has no such limit");
+        remedy);
   }
-  plan_->warmUp();
-  if (shown_ == Format::csv) host.takeRows(commaSeparated({plan_->columns()}));
-  if (shown_ == Format::table) host.takeRows(listing_.header());
-  if (!name.empty())
-    journal_.emplace(name, *plan_, identity, request.resume, [&](const std::string& line) { pass(line); });
+  const double values = plan_->design().size() * plan_->valuesPerPoint();
+  if (values > maxKeptValues) {
+    refuseOption(
+        fmt::format("figures and JSON take up to {:g} values, and this sweep has {:.3g}", maxKeptValues, values),
+        remedy);
+  }
 }
 
 void SweepDelivery::take(std::size_t index, const Measurement& measured) {
-  const std::string line = csvLine(*plan_, index, measured);
-  if (journal_) journal_->append(line);
-  pass(line);
+  sweep::Outcome outcome = plan_->outcomeOf(index, measured);
+  const std::string lines = journal_ || (shown_ && isCsv(*shown_)) ? rows_.lines(index, outcome) : "";
+  if (journal_) journal_->append(lines);
+  pass(index, lines, std::move(outcome));
   for (const Diagnostic& remark : measured.failure ? listed(measured.failure) : measured.warnings) {
     if (!codesSeen_.insert(remark.code).second) continue;
     remarks_.push_back(remark);
@@ -74,10 +94,10 @@ void SweepDelivery::take(std::size_t index, const Measurement& measured) {
   ++computed_;
 }
 
-void SweepDelivery::pass(const std::string& line) {
-  if (keeps_) kept_.push_back(sweep::cellsOf(line));
-  if (shown_ == Format::csv) host_.takeRows(line);
-  if (shown_ == Format::table) host_.takeRows(listing_.row(sweep::cellsOf(line)));
+void SweepDelivery::pass(std::size_t index, const std::string& lines, sweep::Outcome outcome) {
+  if (shown_ && isCsv(*shown_)) host_.takeRows(lines);
+  if (shown_ == Format::table) host_.takeRows(listing_.row(index, outcome));
+  if (keeps_) kept_.push_back(std::move(outcome));
 }
 
 void SweepDelivery::closeJournal(bool complete, bool allFailed) {
@@ -93,7 +113,8 @@ Answer SweepDelivery::finish(std::size_t rows) {
   // Some failed points are a result; all of them are a failure.
   const bool allFailed = failures_ == plan_->size();
   if (journal_) closeJournal(complete, allFailed);
-  if (shown_ == Format::csv && !complete) host_.takeRows(csvComment("incomplete"));
+  if (shown_ && isCsv(*shown_) && !complete) host_.takeRows(csvComment("incomplete"));
+  if (shown_ == Format::table && !journal_ && !listing_.note().empty()) host_.note(listing_.note());
 
   Answer answer{.streamed = shown_ != Format::json};
   const std::string count = fmt::format("{} of {} points failed; the status of each says why", failures_, computed_);
@@ -110,9 +131,13 @@ Answer SweepDelivery::finish(std::size_t rows) {
         journal_ ? fmt::format("they are in '{}'; the same command with --resume goes on", journal_->name()) : "");
   }
   if (keeps_) {
-    const auto table = share(std::move(kept_));
-    answer.text = [plan = plan_, table](Format format) { return rowsAsText(*plan, *table, format); };
-    answer.figure = [plan = plan_, table, drawn = drawn_](plot::Medium) { return figureOf(*plan, *table, drawn); };
+    const auto outcomes = share(std::move(kept_));
+    answer.text = [plan = plan_, outcomes, names = names_](Format format) {
+      return rowsAsText(*plan, *outcomes, names, format);
+    };
+    answer.figure = [plan = plan_, outcomes, drawn = drawn_](plot::Medium medium) {
+      return figureOf(*plan, *outcomes, drawn, medium);
+    };
   }
   return Output(request_, plan_->model()).deliver(std::move(answer), host_);
 }

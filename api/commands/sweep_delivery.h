@@ -4,6 +4,7 @@
 
 #include "api/call/answer.h"
 #include "api/commands/vary.h"
+#include "report/sweep/figure.h"
 #include "report/sweep/journal.h"
 #include "report/sweep/rows.h"
 
@@ -16,7 +17,7 @@ class SweepDelivery {
   SweepDelivery(const SweepRequest& request, std::shared_ptr<const sweep::Plan> plan, const std::string& identity,
                 Host& host);
 
-  std::size_t resumedRows() const { return journal_ ? journal_->rows() : 0; }
+  std::size_t resumedPoints() const { return journal_ ? journal_->points() : 0; }
 
   void take(std::size_t index, const Measurement& measured);
 
@@ -24,18 +25,21 @@ class SweepDelivery {
   Answer finish(std::size_t rows);
 
  private:
-  void pass(const std::string& line);
+  void checkRoomToKeep() const;
+  void pass(std::size_t index, const std::string& lines, sweep::Outcome outcome);
   void closeJournal(bool complete, bool allFailed);
 
   Request request_;  ///< without the journal's file
   std::shared_ptr<const sweep::Plan> plan_;
   Host& host_;
+  std::vector<std::string> names_;
+  sweep::Rows rows_;
   sweep::Listing listing_;
-  std::vector<std::size_t> drawn_;
+  std::vector<sweep::Drawn> drawn_;
   std::optional<Format> shown_;
   std::optional<sweep::Journal> journal_;
   bool keeps_ = false;
-  Table kept_;
+  std::vector<sweep::Outcome> kept_;
 
   std::size_t computed_ = 0;
   std::size_t failures_ = 0;

@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include <set>
 #include "api/call/options.h"
+#include "data/scenarios/scenarios.h"
+#include "data/sheets/files.h"
 #include "data/sheets/split.h"
-#include "runtime/problem/parameters.h"
 
 namespace popc::api {
 namespace {
@@ -47,21 +49,21 @@ void readRange(Variation& variation, std::vector<std::string> parts, bool sample
 }
 
 Variation variationOf(const std::string& text, const SweepRequest& request, const Model& model, Host& host) {
-  const std::size_t equals = text.find('=');
-  Variation variation{splitList(text + '=', '=').front()};
-  const Parameter& parameter = settableParameter(model, variation.name);
-  if (equals == std::string::npos) {
+  const auto sides = splitSetting(text);
+  Variation variation{sides ? sides->first : splitSetting(text + '=').value_or(std::pair(text, "")).first};
+  const Target target(model, variation.name);
+  const Parameter& parameter = *target.parameter;
+  variation.isText = parameter.text.has_value();
+  if (!sides) {
     if (request.own.samples == 0 || !parameter.lowest) {
       refuseOption(
           fmt::format("--vary {} needs values", text),
           fmt::format("as in --vary {}=0:1:11; only with --samples can the range in the model stand for them", text));
     }
     const Problem problem = makeTimelessProblem(model, request.options, std::nullopt);
-    readRange(variation,
-              {fmt::format("{}", problem.value(parameter.lowest)), fmt::format("{}", problem.value(parameter.highest))},
-              true, host);
-  } else if (const std::string values = text.substr(equals + 1);
-             parameter.text || values.find(':') == std::string::npos) {
+    const ir::Interval range = target.range(problem.frame);
+    readRange(variation, {fmt::format("{}", range.lo), fmt::format("{}", range.hi)}, true, host);
+  } else if (const std::string& values = sides->second; parameter.text || values.find(':') == std::string::npos) {
     variation.listed = listOf(values, parameter);
   } else {
     readRange(variation, splitList(values, ':'), request.own.samples > 0, host);
@@ -69,17 +71,68 @@ Variation variationOf(const std::string& text, const SweepRequest& request, cons
   return variation;
 }
 
+/// As in tables, the labels of a header may be in another case. Throws Failure, at the header, for unknown ones.
+std::string withModelsLabels(const Model& model, const std::string& header, const Span& span) {
+  try {
+    const Target exists(model, header);
+    return header;
+  } catch (const Failure& failure) {
+    std::vector<std::string> alike = Target(model, parameterNameIn(header)).names();
+    std::erase_if(alike, [&](const std::string& name) { return tables::folded(name) != tables::folded(header); });
+    if (alike.size() == 1) return alike.front();
+    throw Failure({Code::badTable, span, failure.what(), failure.diagnostics().front().hint});
+  }
+}
+
+void addPointsFile(Design& design, const SweepRequest& request, const Model& model, Host& host) {
+  ScenarioRequest wanted{pointsFileOf(request), request.decimal};
+  for (const Parameter& parameter : model.parameters) {
+    if (!parameter.hidden)
+      wanted.parameters.push_back({parameter.name, parameter.text.has_value(), parameter.family != nullptr});
+  }
+  Scenarios scenarios = readScenarios(wanted);
+  for (auto& [name, kind, span, cells] : scenarios.columns) {
+    const bool isRemark = kind == Scenarios::Column::Kind::remark;
+    if (!isRemark) name = withModelsLabels(model, name, span);
+    design.variations.push_back({.name = name,
+                                 .listed = std::move(cells),
+                                 .isText = kind != Scenarios::Column::Kind::number,
+                                 .isRemark = isRemark});
+  }
+  design.fileColumns = design.variations.size();
+  for (const std::string& note : scenarios.notes) host.note(note);
+}
+
+/// A whole parameter may be varied beside some of its strata, which then differ from the rest.
+void checkNoneTwice(const Design& design, const Model& model) {
+  std::set<std::string> seen;
+  for (const Variation& variation : design.variations) {
+    const bool hasLabels = !variation.isRemark && !Target(model, variation.name).isWhole;
+    for (const std::string& name : hasLabels ? Target(model, variation.name).names() : std::vector{variation.name}) {
+      if (seen.insert(name).second) continue;
+      refuseOption(fmt::format("{} is varied twice", name), design.fileColumns > 0
+                                                                ? "give its values in one column or in one --vary"
+                                                                : "give all its values in one --vary");
+    }
+  }
+}
+
 }  // namespace
 
+std::filesystem::path pointsFileOf(const SweepRequest& request) {
+  return tables::findFile(request.pointsFile, {}, request.dataFolders).value_or(request.pointsFile);
+}
+
 Design designOf(const SweepRequest& request, const Model& model, Host& host) {
-  Design design{.samples = request.own.samples, .seed = request.own.seed};
-  for (const std::string& text : request.own.vary) {
-    Variation variation = variationOf(text, request, model, host);
-    if (std::ranges::count(design.variations, variation.name, &Variation::name) > 0) {
-      refuseOption(fmt::format("{} is varied twice", variation.name), "give all its values in one --vary");
-    }
-    design.variations.push_back(std::move(variation));
+  if (request.own.vary.empty() && request.pointsFile.empty()) {
+    refuseOption("--vary or --points is required", "as in --vary beta=0:1:11, or --points scenarios.csv");
   }
+  if (request.own.vary.empty() && request.own.samples > 0)
+    refuseOption("--samples needs a range to sample", "add --vary P=LO:HI");
+  Design design{.samples = request.own.samples, .seed = request.own.seed};
+  if (!request.pointsFile.empty()) addPointsFile(design, request, model, host);
+  for (const std::string& text : request.own.vary) design.variations.push_back(variationOf(text, request, model, host));
+  checkNoneTwice(design, model);
   if (design.size() > maxPoints) {
     refuseOption(fmt::format("the grid has {:g} points, and the most is {:g}", design.size(), 1.0 * maxPoints),
                  "take fewer values, or sample the ranges with --samples");

@@ -5,12 +5,12 @@
 #include <algorithm>
 
 #include "api/editing/draft.h"
+#include "api/editing/parameter_text.h"
 #include "api/editing/run_fields.h"
 #include "compiler/editing/model_text.h"
 #include "data/sheets/files.h"
 #include "runtime/problem/parameters.h"
 #include "support/files.h"
-#include "support/text.h"
 
 namespace popc::api {
 namespace {
@@ -32,7 +32,7 @@ class Writer {
         target_(target),
         imports_(imports) {
     for (const auto& [name, value] : request.options.parameters) {
-      values_[name] = problem_.texts.contains(name) ? inQuotes(value) : fmt::format("{}", *parseNumber(value));
+      if (problem_.texts.contains(name)) values_[name] = inQuotes(value);
     }
     for (const SourcePointer& source : model.sources) {
       const bool own = source == model.source();
@@ -87,6 +87,11 @@ class Writer {
     if (relocated(value, file) != inQuotes(value)) values_[name] = relocated(value, file);
   }
 
+  bool isSet(const std::string& parameter) const {
+    return std::ranges::any_of(request_.options.parameters,
+                               [&](const auto& setting) { return parameterNameIn(setting.first) == parameter; });
+  }
+
   std::string rewritten(const ModelText& file) const {
     std::vector<Edit> edits;
     for (const Declaration& declaration : file.declarations()) {
@@ -98,6 +103,11 @@ class Writer {
         edits.push_back({syntax::extentOf(declaration.subject), relocated(*declaration.file, file)});
       } else if (kind == Declaration::Kind::parameter && values_.contains(declaration.name)) {
         edits.push_back({syntax::extentOf(declaration.subject), values_.at(declaration.name)});
+      } else if (kind == Declaration::Kind::parameter && isSet(declaration.name)) {
+        const syntax::Extent value = syntax::extentOf(declaration.subject);
+        edits.push_back(
+            {value, parameterText(settableParameter(model_, declaration.name), value.in(file.source()->text),
+                                  request_.options.parameters, problem_.frame)});
       }
     }
     return edited(file.source()->text, edits);
@@ -109,7 +119,7 @@ class Writer {
   fs::path target_;
   Imports imports_;
   std::vector<ModelText> files_;
-  std::map<std::string, std::string> values_;  ///< of parameters, as they are to be written
+  std::map<std::string, std::string> values_;  ///< of text parameters, as they are to be written
 };
 
 /// Whether the text compiles on its own to the same parameters, tables and grid.
@@ -128,7 +138,8 @@ bool reproduces(const SourcePointer& text, const Model& model, const Request& re
              });
     }
     return std::ranges::any_of(draft.model.parameters, [&](const Parameter& twin) {
-      return twin.name == parameter.name && !twin.hidden && saved.frame[twin.leaf] == current.frame[parameter.leaf];
+      return twin.name == parameter.name && !twin.hidden &&
+             listedValues(twin, saved.frame) == listedValues(parameter, current.frame);
     });
   };
   return std::ranges::all_of(model.parameters, sameValue) && saved.cells == current.cells && saved.dt == current.dt &&

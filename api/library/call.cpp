@@ -49,6 +49,7 @@ api::Command commandNamed(const std::string& name) {
 
 struct Answer::Forms {
   api::Answer answer;
+  Format csvFormat;
 
   std::string text(Format format) const {
     return library::guarded([&] {
@@ -68,7 +69,7 @@ struct Answer::Forms {
 };
 
 std::string Answer::json() const { return forms_->text(Format::json); }
-std::string Answer::csv() const { return forms_->text(Format::csv); }
+std::string Answer::csv() const { return forms_->text(forms_->csvFormat); }
 std::string Answer::table() const { return forms_->text(Format::table); }
 std::string Answer::svg() const { return forms_->drawn(false); }
 std::string Answer::html() const { return forms_->drawn(true); }
@@ -84,7 +85,8 @@ Answer v1::call(const Request& request) {
     Answer answer;
     LibraryHost host(request, answer);
     // An answer may hold machine code, which is freed in turn too.
-    answer.forms_ = {new Answer::Forms{prepared.make(host)}, [](const Answer::Forms* forms) {
+    answer.forms_ = {new Answer::Forms{prepared.make(host), csvFormatOf(*prepared.request)},
+                     [](const Answer::Forms* forms) {
                        const auto turn = library::takeTurn();
                        delete forms;
                      }};

@@ -7,9 +7,10 @@
 #include "analysis/starts.h"
 #include "api/library/guard.h"
 #include "compiler/semantics/compile.h"
-#include "runtime/problem/parameters.h"
+#include "report/strata/brief.h"
 #include "runtime/simulation/simulation.h"
 #include "runtime/start/state_file.h"
+#include "studies/settings.h"
 #include "support/files.h"
 #include "support/text.h"
 
@@ -37,17 +38,25 @@ Results publish(Result result) {
 const std::vector<double>& Results::series(const std::string& name) const {
   const auto found = std::ranges::find(names, name);
   if (found != names.end()) return columns[found - names.begin()];
-  throw library::errorOf({{Code::badOption,
-                           {},
-                           fmt::format("there is no series '{}'", name),
-                           suggest(name, names, "there are " + listInWords(names))}});
+  const std::string list = "there are " + namesInBrief(names);
+  throw library::errorOf(
+      {{Code::badOption, {}, fmt::format("there is no series '{}'", name), suggest(name, names, list)}});
 }
 
 struct CompiledModel::Parts {
-  Parts(const SourcePointer& source, const Folders& dataFolders) : model(compileModel(source, {}, dataFolders)) {}
+  Parts(const SourcePointer& source, const Folders& dataFolders)
+      : model(std::make_shared<const Model>(compileModel(source, {}, dataFolders))) {}
 
-  Model model;
-  Simulation simulation{model, steadyStarts(model)};
+  /// Compiles again if the parameters ask for other strata.
+  void follow() {
+    const auto wanted = modelFor(model, parameters);
+    if (wanted == model) return;
+    simulation = std::make_unique<Simulation>(*wanted, steadyStarts(*wanted));
+    model = wanted;
+  }
+
+  std::shared_ptr<const Model> model;
+  std::unique_ptr<Simulation> simulation = std::make_unique<Simulation>(*model, steadyStarts(*model));
   std::map<std::string, std::string> parameters;
 };
 
@@ -77,7 +86,11 @@ CompiledModel::~CompiledModel() {
 void CompiledModel::set(const std::string& parameter, double value) { set(parameter, fmt::format("{}", value)); }
 
 void CompiledModel::set(const std::string& parameter, const std::string& text) {
-  guarded([&] { parts_->parameters[settableParameter(parts_->model, parameter).name] = text; });
+  guarded([&] {
+    // A label may exist only since an earlier setting.
+    if (parameter != parameterNameIn(parameter)) parts_->follow();
+    reassign(*parts_->model, parts_->parameters, parameter, text);
+  });
 }
 
 Results CompiledModel::run(const Settings& settings) {
@@ -96,7 +109,8 @@ Results CompiledModel::run(const Settings& settings) {
                        .savesState = settings.saveState.has_value()};
     if (settings.saveState) checkWritable(*settings.saveState);
     if (settings.monitor) options.monitor = [&](double time, double) { return settings.monitor(time); };
-    Result result = parts_->simulation.run(options);
+    parts_->follow();
+    Result result = parts_->simulation->run(options);
     const std::optional<Diagnostic> failure = result.failure;
     if (failure) throw library::errorOf({*failure}, std::make_shared<Results>(publish(std::move(result))));
     if (settings.saveState) writeFile(*settings.saveState, stateAsText(*result.finalState));

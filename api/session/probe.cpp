@@ -1,9 +1,11 @@
 #include "api/session/probe.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include <unordered_map>
+#include <unordered_set>
 #include "compiler/ir/interpreter.h"
 #include "compiler/ir/traverse.h"
 #include "runtime/simulation/profile.h"
@@ -11,51 +13,94 @@
 namespace popc::api {
 namespace {
 
-/// The names of a population's two series are not expressions of the language.
-std::string withSeriesSpeltOut(const std::string& expression) {
-  std::vector<Edit> edits;
-  for (const auto& [words] : syntax::outline(expression)) {
-    for (std::size_t i = 0; i + 2 < words.size(); ++i) {
-      const std::string& part = words[i + 2].text;
-      if (!words[i].isName() || words[i + 1].text != "." || (part != "total" && part != "births")) continue;
-      edits.push_back({{words[i].extent.from, words[i + 2].extent.to},
-                       fmt::format("{}({})", part == "total" ? "integral" : "births", words[i].text)});
-      i += 2;
-    }
+/// A result holds no memories, so nothing that needs one can be computed from it.
+bool readsMemory(const Model& model, const ir::Exprs& formulas) {
+  std::unordered_set<ir::Expr> read;
+  const auto add = [&](const ir::Exprs& roots) {
+    std::ranges::copy(ir::postorder(roots), std::inserter(read, read.end()));
+  };
+  add(formulas);
+  for (auto term = model.terms.rbegin(); term != model.terms.rend(); ++term) {
+    if (!read.contains(term->leaf)) continue;
+    if (!term->isSum() && model.axes[term->axis].isMemory) return true;
+    add(term->inputs());
   }
-  return edited(expression, edits);
+  return std::ranges::any_of(model.states,
+                             [&](const popc::State& state) { return state.isMemory && read.contains(state.leaf); });
 }
 
 }  // namespace
 
 Probe::Probe(const Session& session, const std::string& expression)
-    : typed_(typedSource(withSeriesSpeltOut(expression))), name_(unusedName(session.model(), "the_expression")) {
+    : typed_(typedSource(expression)), name_(unusedName(session.model(), "the_expression")) {
   const Model& model = session.model();
   Diagnostics asNumber;
   try {
     compile(session, fmt::format("output {} =", name_), "");
-    value_ = std::ranges::find(compiled_->model.series, name_, &Series::name)->value.value;
+    adopt(seriesOf(compiled_->model), [&](std::size_t s) { return compiled_->model.series[s].value.value; });
     return;
   } catch (const Failure& failure) {
     asNumber = failure.diagnostics();
   }
-  // A population's source may be anything that varies along its axis. This population is never run.
   for (std::size_t axis = 0; axis < model.axes.size() && asNumber.front().code == Code::wrongAxis; ++axis) {
     try {
-      const Axis& along = model.axes[axis];
-      compile(session,
-              fmt::format("population {}({}) {{ initial = 0; {}source =", name_, along.name,
-                          along.isAge ? "" : "growth = 0; "),
-              "}");
+      if (model.axes[axis].isMemory) continue;
+      compileAlong(session, model.axes[axis]);
     } catch (const Failure&) {
       continue;
     }
-    const Population& holder = *std::ranges::find(compiled_->model.populations, name_, &Population::name);
-    axis_ = holder.axis;
-    value_ = holder.source.value;
+    const auto& populations = compiled_->model.populations;
+    NamedList holders;
+    for (const Population& population : populations) holders.push_back({population.name, population.stratum});
+    adopt(holders, [&](std::size_t p) {
+      axis_ = populations[p].axis;
+      return populations[p].source.value;
+    });
     return;
   }
   Failure::throwIfAny(asTyped(asNumber));
+}
+
+/// A population's source may be anything that varies along its axis and its indices. This population is never run.
+void Probe::compileAlong(const Session& session, const Axis& along) {
+  const auto compileWith = [&](const std::string& places) {
+    compile(session,
+            fmt::format("population {}{}({}) {{ initial = 0; {}source =", name_, places, along.name,
+                        along.isAge ? "" : "growth = 0; "),
+            "}");
+  };
+  try {
+    return compileWith("");
+  } catch (const Failure&) {
+    // An integral has the indices of its integrand.
+    compile(session, fmt::format("output {} = integral((", name_), fmt::format(") for {} in [0, 1])", along.name));
+  }
+  const NamedList series = seriesOf(compiled_->model);
+  const Stratum& stratum = series[groupNamed(series, name_).members.front()].stratum;
+  std::vector<std::string> places;
+  for (std::size_t d = 0; stratum && d < stratum.family->dimensions.size(); ++d) {
+    const auto& [name, index] = stratum.family->dimensions[d];
+    places.push_back(name == index->name ? name : name + " in " + index->name);
+  }
+  compileWith(fmt::format("[{}]", fmt::join(places, ", ")));
+}
+
+void Probe::adopt(const NamedList& all, const std::function<ir::Expr(std::size_t)>& valueOf) {
+  for (const std::size_t member : groupNamed(all, name_).members) {
+    Named& own = strata_.emplace_back(all[member]);
+    own.name.replace(0, name_.size(), typed_->text);
+    values_.push_back(valueOf(member));
+  }
+}
+
+bool Probe::dependsOn(ir::Dependence any) const {
+  return std::ranges::any_of(values_, [&](ir::Expr value) { return value.dependsOn(any); });
+}
+
+std::vector<Column> Probe::ownColumns(const Result& result) const {
+  std::vector<Column> columns;
+  for (const std::size_t s : groupNamed(seriesOf(compiled_->model), name_).members) columns.push_back(result.series[s]);
+  return columns;
 }
 
 void Probe::compile(const Session& session, const std::string& before, const std::string& after) {
@@ -81,26 +126,31 @@ Diagnostics Probe::asTyped(Diagnostics diagnostics) const {
   return diagnostics;
 }
 
-std::vector<double> Probe::fromRows(const Session& session, const Result& result) const {
+std::vector<Column> Probe::fromRows(const Session& session, const Result& result) const {
   const Model& model = compiled_->model;
+  std::unordered_map<std::string_view, const Column*> byName;
+  for (const Column& column : result.series) byName[column.name] = &column;
+  std::unordered_map<ir::Expr, const Column*> byValue;
   for (const Series& series : model.series) {
-    const auto column = std::ranges::find(result.series, series.name, &Column::name);
-    if (series.value.value == value_ && column != result.series.end()) return column->values;
+    if (byName.contains(series.name)) byValue.emplace(series.value.value, byName.at(series.name));
   }
-  ir::Frame frame = makeProblem(model, session.options()).frame;
-  const ir::Exprs known = loadRow(model, result, 0, frame);
+  std::vector<Column> columns(values_.size());
+  if (std::ranges::all_of(values_, [&](ir::Expr value) { return byValue.contains(value); })) {
+    std::ranges::transform(values_, columns.begin(), [&](ir::Expr value) { return *byValue.at(value); });
+    return columns;
+  }
   const auto isMissing = [&](ir::Expr e) {
-    return isLeaf(e->op) && e.dependsOn(ir::on::solution) && std::ranges::count(known, e) == 0;
+    return isLeaf(e->op) && e.dependsOn(ir::on::solution) && !byValue.contains(e);
   };
-  if (!ir::collect({value_}, isMissing).empty()) return {};
-  ir::Interpreter interpreter({value_});
-  std::vector<double> values(result.times.size());
-  for (std::size_t row = 0; row < values.size(); ++row) {
+  if (!ir::collect(values_, isMissing).empty()) return {};
+  ir::Frame frame = makeProblem(model, session.options()).frame;
+  ir::Interpreter interpreter(values_);
+  for (std::size_t row = 0; row < result.times.size(); ++row) {
     loadRow(model, result, row, frame);
     interpreter.run(frame);
-    values[row] = interpreter[0];
+    for (std::size_t i = 0; i < columns.size(); ++i) columns[i].values.push_back(interpreter[i]);
   }
-  return values;
+  return columns;
 }
 
 Result Probe::rerun(const Session& session, const RunOptions& options) {
@@ -111,12 +161,18 @@ Result Probe::rerun(const Session& session, const RunOptions& options) {
   }
 }
 
-double Probe::value(Session& session) {
-  const Model& model = compiled_->model;
-  if (!value_.dependsOn(ir::on::time | ir::on::solution)) {
-    return ir::evaluate(value_, problemOfAnyLength(model, session.state().request).frame);
+std::vector<double> Probe::values(Session& session) {
+  std::vector<double> last(values_.size());
+  const auto lastOf = [&](const std::vector<Column>& columns) {
+    std::ranges::transform(columns, last.begin(), [](const Column& column) { return column.values.back(); });
+    return last;
+  };
+  if (!dependsOn(ir::on::time | ir::on::solution)) {
+    const ir::Frame frame = problemOfAnyLength(compiled_->model, session.state().request).frame;
+    std::ranges::transform(values_, last.begin(), [&](ir::Expr value) { return ir::evaluate(value, frame); });
+    return last;
   }
-  if (const auto values = fromRows(session, *session.finishedResult()); !values.empty()) return values.back();
+  if (const auto columns = fromRows(session, *session.finishedResult()); !columns.empty()) return lastOf(columns);
   Result result = rerun(session, session.options());
   Problem problem = session.problem();
   if (result.failure && !wasInterrupted(result)) {
@@ -128,27 +184,30 @@ double Probe::value(Session& session) {
   }
   if (!reachesEnd(result, problem)) Failure::throwIfAny(asTyped({*result.failure}));
   if (result.failure) session.host().warn(asTyped({*result.failure}));
-  return std::ranges::find(result.series, name_, &Column::name)->values.back();
+  return lastOf(ownColumns(result));
 }
 
-std::vector<double> Probe::series(Session& session) {
+std::vector<Column> Probe::series(Session& session) {
   if (auto values = fromRows(session, *session.finishedResult()); !values.empty()) return values;
   const Result result = rerun(session, session.options());
   if (result.failure) Failure::throwIfAny(asTyped({*result.failure}));
-  return std::ranges::find(result.series, name_, &Column::name)->values;
+  return ownColumns(result);
 }
 
-Density Probe::profile(Session& session) {
+std::vector<Density> Probe::profiles(Session& session) {
   const Model& model = compiled_->model;
-  const bool needsRun =
-      value_.dependsOn(ir::on::time | ir::on::solution) || (session.hasPopulation() && session.hasEnd());
+  if (readsMemory(model, values_)) {
+    refuseOption("what reads 'delay' or 'cumulative' cannot be drawn along an axis",
+                 "ask for its integral, or its value at a point");
+  }
+  const bool needsRun = dependsOn(ir::on::time | ir::on::solution) || (session.hasPopulation() && session.hasEnd());
   const auto result = needsRun ? session.finishedResult() : std::make_shared<Result>();
-  const auto isMissing = [&](const Population& population) { return lastDensity(*result, population.name) == nullptr; };
-  if (value_.dependsOn(ir::on::solution) && std::ranges::any_of(session.model().populations, isMissing)) {
+  const auto isMissing = [&](const Named& population) { return lastDensity(*result, population.name) == nullptr; };
+  if (dependsOn(ir::on::solution) && std::ranges::any_of(populationsOf(session.model()), isMissing)) {
     throw Failure(
         {Code::notFinite, {}, "the density at the end is beyond the range of numbers", "shorten the run with :run T"});
   }
-  return profileOf(problemOfAnyLength(model, session.state().request), *result, *axis_, value_);
+  return profilesOf(problemOfAnyLength(model, session.state().request), *result, *axis_, values_);
 }
 
 }  // namespace popc::api

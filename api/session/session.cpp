@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "api/editing/run_fields.h"
+#include "compiler/binding/premises.h"
 #include "runtime/problem/parameters.h"
 
 namespace popc::api {
@@ -39,13 +40,14 @@ void Session::requireRunnable() const {
 Problem Session::problem() const { return problemOfAnyLength(model(), state_.request); }
 
 void Session::adopt(State next) {
-  const bool sameText = compiled_ && next.request.source == state_.request.source;
-  auto compiled = sameText ? compiled_ : std::make_shared<Compiled>(next.request);
+  const bool sameModel = compiled_ && next.request.source == state_.request.source &&
+                         brokenPremise(model(), next.request.options.parameters) == nullptr;
+  auto compiled = sameModel ? compiled_ : std::make_shared<Compiled>(next.request);
   problemOfAnyLength(compiled->model, next.request);
   compiled->simulation.method(next.request.options);
   const RunOptions& wanted = next.request.options;
   const bool sameRun =
-      sameText && wanted.parameters == options().parameters && runFields(wanted) == runFields(options());
+      sameModel && wanted.parameters == options().parameters && runFields(wanted) == runFields(options());
   FileWatch files;
   for (const SourcePointer& source : compiled->model.sources) {
     if (source != compiled->model.source()) files.add(source->name);

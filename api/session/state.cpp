@@ -8,6 +8,7 @@
 
 #include "api/editing/draft.h"
 #include "api/editing/run_fields.h"
+#include "studies/settings.h"
 
 namespace popc::api {
 namespace {
@@ -45,7 +46,7 @@ std::vector<std::pair<std::string, Diagnostic>> tryJoining(Request& request, con
 }
 
 void endSettings(RunOptions& options, const Declaration& declaration) {
-  options.parameters.erase(declaration.key);
+  unset(options.parameters, declaration.key);
   if (declaration.kind != Declaration::Kind::run) return;
   for (const Declaration::Field& field : declaration.fields) clearOption(options, field.name);
 }
@@ -73,7 +74,9 @@ std::vector<std::string> stillTyped(const ModelText& current, const ModelText& o
 
 std::string unusedName(const Model& model, std::string wanted) {
   std::set<std::string> taken;
-  for (const Declaration& declaration : declarationsOf(model)) taken.insert(declaration.name);
+  for (const Declaration& declaration : declarationsOf(model)) {
+    for (const Declaration::Part& part : declaration.parts) taken.insert(part.key);
+  }
   while (taken.contains(wanted)) wanted += '_';
   return wanted;
 }
@@ -114,7 +117,9 @@ std::vector<std::string> declare(State& state, const std::vector<std::string>& d
     const Declaration declaration = parsed(text);
     const std::string key = declaration.key;
     endSettings(request.options, declaration);
-    changes.push_back(key == runKey ? "changed the run" : (before.find(key) == nullptr ? "added " : "replaced ") + key);
+    const auto wasThere = [&](const Declaration::Part& part) { return before.find(part.key) != nullptr; };
+    const bool replaces = before.find(key) != nullptr || std::ranges::any_of(declaration.parts, wasThere);
+    changes.push_back(key == runKey ? "changed the run" : (replaces ? "replaced " : "added ") + key);
   }
   state.request = request;
   return changes;
@@ -133,8 +138,8 @@ std::vector<std::string> reload(State& state, const SourcePointer& file) {
   const Draft draft(state.request);
   RunOptions& options = state.request.options;
   std::erase_if(options.parameters, [&](const auto& setting) {
-    return old.textOf(setting.first) != fresh.textOf(setting.first) ||
-           std::ranges::count(draft.model.parameters, setting.first, &Parameter::name) == 0;
+    const std::string name = parameterNameIn(setting.first);
+    return old.textOf(name) != fresh.textOf(name) || !canBeSet(draft.model, setting.first);
   });
   for (const auto& [name, value] : runFields(options)) {
     if (old.field(runKey, name) != fresh.field(runKey, name)) clearOption(options, name);

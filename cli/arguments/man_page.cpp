@@ -32,6 +32,15 @@ popc new flies \-\-from blowflies
 popc flies.pop \-\-set eggs=12 \-o flies.html
 .RE
 .fi
+.PP
+Wherever an option takes a name, that of a parameter or series with indices means all its strata, and labels in brackets
+choose some. Put them in quotes for the shell:
+.PP
+.nf
+.RS
+popc sir.pop \-\-set \(aqbeta[north]=2\(aq \-\-series \(aqS[north,0].total,R\(aq \-\-format long
+.RE
+.fi
 .SH COMMANDS
 )";
 

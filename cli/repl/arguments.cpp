@@ -35,8 +35,8 @@ std::vector<std::string> itemsOf(const std::string& list) {
       const std::string& word = words[i].text;
       depth += static_cast<int>(word == "(" || word == "[") - static_cast<int>(word == ")" || word == "]");
       const bool last = i + 1 == words.size();
-      const bool beforeNext =
-          !last && (words[i + 1].text == "," || ((words[i].isName() || word == ")") && words[i + 1].isName()));
+      const bool beforeNext = !last && (words[i + 1].text == "," ||
+                                        ((words[i].isName() || word == ")" || word == "]") && words[i + 1].isName()));
       if (depth == 0 && word == ",") {
         first = i + 1;
       } else if (last || (depth == 0 && beforeNext)) {

@@ -7,11 +7,10 @@
 #include "cli/repl/arguments.h"
 #include "cli/repl/workbench.h"
 #include "cli/terminal/console.h"
-#include "compiler/editing/as_written.h"
 #include "report/text/display.h"
 #include "report/text/table.h"
 #include "runtime/methods/registry.h"
-#include "runtime/problem/parameters.h"
+#include "studies/settings.h"
 #include "support/files.h"
 #include "support/text.h"
 
@@ -34,10 +33,10 @@ double numberOf(Workbench& bench, const std::string& text) {
   const auto sentences = syntax::outline(text);
   const auto isOption = [](const std::string& word) { return word.starts_with("--"); };
   if (sentences.size() != 1 || std::ranges::any_of(wordsOf(text), isOption) ||
-      bench.view.probe(text).axis() != nullptr) {
+      bench.view.probe(text).axis() != nullptr || bench.view.probe(text).strata().size() > 1) {
     refuseOption(fmt::format("a number is needed, not '{}'", text), "other options are set as in: run { cells = 400 }");
   }
-  return bench.view.probe(text).value(bench.session);
+  return bench.view.probe(text).values(bench.session).front();
 }
 
 /// An end that is refused or given up on is taken back, or the next change would start the same long run.
@@ -74,23 +73,7 @@ void plotItems(Workbench& bench, const std::string& list) {
   if (bench.interactive) bench.view.draw("");
 }
 
-void listParameters(Workbench& bench, const std::string& /*argument*/) {
-  const Session& session = bench.session;
-  const Problem problem = session.problem();
-  Table table{{"parameter", "value", "in the model", "range"}};
-  for (const Parameter& parameter : session.model().parameters) {
-    if (parameter.hidden) continue;
-    const auto inQuotes = [](const std::string& text) { return '"' + plot::displayable(text) + '"'; };
-    const std::string value = parameter.text ? inQuotes(problem.texts.at(parameter.name))
-                                             : fmt::format("{:.10g}", problem.frame[parameter.leaf]);
-    table.push_back({parameter.name, value + (session.options().parameters.contains(parameter.name) ? " (set)" : ""),
-                     parameter.text ? inQuotes(*parameter.text) : asWritten(parameter.value),
-                     parameter.lowest ? fmt::format("[{:g}, {:g}]", problem.value(parameter.lowest),
-                                                    problem.value(parameter.highest))
-                                      : ""});
-  }
-  print(table.size() > 1 ? aligned(table, Align::left) : "The model has no parameters.\n");
-}
+void listParameters(Workbench& bench, const std::string& /*argument*/) { print(parameterListing(bench.session)); }
 
 void chooseMethod(Workbench& bench, const std::string& name) {
   Session& session = bench.session;
@@ -138,9 +121,8 @@ void reloadFile(Workbench& bench, const std::string& /*argument*/) {
   State start = bench.start;
   start.request.source = start.file = file;
   const api::Draft draft(start.request);
-  std::erase_if(start.request.options.parameters, [&](const auto& setting) {
-    return std::ranges::count(draft.model.parameters, setting.first, &Parameter::name) == 0;
-  });
+  std::erase_if(start.request.options.parameters,
+                [&](const auto& setting) { return !canBeSet(draft.model, setting.first); });
   bench.session.change(std::move(next));
   bench.start = start;
   bench.onDisk = file;
@@ -188,6 +170,7 @@ std::vector<const Command*> borrowedCommands() {
 
 void help(Workbench& /*bench*/, const std::string& /*argument*/) {
   Table table{{"beta = 3", "Sets a parameter, reruns and redraws"},
+              {"beta[north] = 3", "Sets one stratum of it"},
               {"integral(a * u) / P", "Prints a value at the end of the run, or plots it"},
               {"let mu = 0.1 * a", "Adds or replaces any declaration"},
               {"u.mortality = mu", "Replaces one field"},

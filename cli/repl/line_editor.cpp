@@ -29,6 +29,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int historyLines = 1000;
+constexpr std::size_t maxOffered = 100;
 
 /// Empty if there is nowhere to keep it.
 fs::path historyFile() {
@@ -155,7 +156,8 @@ struct LineEditor::Parts {
     const std::size_t from = line.starts_with(':') ? start : std::max(start, line.find_last_of('-') + 1);
     const std::string word = line.substr(from);
     // The tabs of a pasted model are only space.
-    if (word.empty() && !line.starts_with(':')) return el_insertstr(editor, "  ") == 0 ? CC_REFRESH : CC_ERROR;
+    if (word.empty() && !line.starts_with(':') && !line.ends_with('['))
+      return el_insertstr(editor, "  ") == 0 ? CC_REFRESH : CC_ERROR;
     std::vector<std::string> words = completer(line.substr(0, from), word);
     std::erase_if(words, [&](const std::string& candidate) { return !candidate.starts_with(word); });
     std::ranges::sort(words);
@@ -164,6 +166,10 @@ struct LineEditor::Parts {
     const std::string more = commonStart(words).substr(word.size());
     if (!more.empty()) return el_insertstr(editor, more.c_str()) == 0 ? CC_REFRESH : CC_ERROR;
     if (words.size() == 1) return CC_NORM;
+    if (words.size() > maxOffered) {
+      words[maxOffered - 1] = fmt::format("… and {} more", words.size() - maxOffered + 1);
+      words.resize(maxOffered);
+    }
     print(fmt::format("\n{}\n",
                       fmt::join(plot::wrapped(fmt::format("{}", fmt::join(words, " ")), screen().columns), "\n")));
     return CC_REDISPLAY;

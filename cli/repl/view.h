@@ -32,15 +32,17 @@ class View {
  private:
   /// One run, with the panels that its result alone does not give.
   struct Shown {
+    std::shared_ptr<const Model> model;
     std::shared_ptr<const Result> result;
-    std::map<std::string, plot::Panel> panels;
+    std::map<std::string, plot::Figure> figures;
   };
 
   std::vector<std::string> items();
   bool isInResult(const std::string& item) const;
-  plot::Panel probedPanel(const std::string& expression, Probe& probe);
-  std::optional<plot::Panel> panelOf(const Shown& shown, const std::string& item) const;
-  void addEarlier(plot::Panel& panel, const std::string& item) const;
+  plot::Figure probedFigure(const std::string& expression, Probe& probe, std::size_t room);
+  static plot::Figure figureOf(const Shown& shown, const std::string& item, std::size_t room);
+  void addEarlier(plot::Figure& figure, const std::string& item, std::size_t room) const;
+  static std::optional<double> lastValue(const Shown& shown, const std::string& item);
   void update();
   std::string effects(const std::vector<std::string>& items) const;
 
@@ -48,7 +50,7 @@ class View {
   std::vector<std::string> items_;
   Shown now_;
   Shown before_;
-  SourcePointer probed_;
+  std::shared_ptr<const Model> probed_;
   std::map<std::string, Probe> probes_;
 };
 

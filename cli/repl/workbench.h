@@ -37,6 +37,9 @@ bool endsInChange(const std::string& input);
 /// Does a line that starts with a colon.
 void enterCommand(Workbench& bench, const std::string& line);
 
+/// What :params prints.
+std::string parameterListing(const Session& session);
+
 /// With their colons.
 std::vector<std::string> commandNames();
 

@@ -11,6 +11,7 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "report/text/display.h"
 #include "support/files.h"
 
 namespace popc::cli {
@@ -55,7 +56,7 @@ void printFigure(const plot::Figure& figure, bool toStandardError) {
   print(toTerminalText(figure, screen()));
 }
 
-void note(std::string_view text) { printError(fmt::format("popc: {}\n", text)); }
+void note(std::string_view text) { printError(fmt::format("popc: {}\n", plot::displayable(text, true))); }
 
 int report(const Diagnostics& diagnostics) {
   int exitCode = 0;

@@ -61,11 +61,12 @@ void TerminalHost::supervise(const std::function<void(const Monitor&)>& work) {
 Format TerminalHost::formatFor(const api::Request& request) const {
   // A launcher gives each rank a terminal for its output, wherever that goes in the end.
   const bool launched = cluster_ && request.outputFiles.empty();
-  return request.format.value_or(!launched && (outputIsTerminal() || request.plot) ? Format::table : Format::csv);
+  if (wantsPrinting(request)) return *request.format;
+  return !launched && (outputIsTerminal() || request.plot) ? Format::table : Format::csv;
 }
 
 std::optional<Format> TerminalHost::rowFormatFor(const api::Request& request, bool intoCsvFile) const {
-  const bool wanted = request.outputFiles.empty() || request.format || (outputIsTerminal() && !intoCsvFile);
+  const bool wanted = request.outputFiles.empty() || wantsPrinting(request) || (outputIsTerminal() && !intoCsvFile);
   return wanted ? std::optional(formatFor(request)) : std::nullopt;
 }
 
@@ -92,7 +93,7 @@ void TerminalHost::show(const api::Answer& answer, const api::Request& request) 
   if (!answer.text) return;
   if (answer.kind == Kind::listing) return print(answer.text(request.format.value_or(Format::table)));
   const Format format = formatFor(request);
-  const bool printed = !answer.streamed && (!answer.inFiles || request.format || outputIsTerminal());
+  const bool printed = !answer.streamed && (!answer.inFiles || wantsPrinting(request) || outputIsTerminal());
   if (printed) print(answer.text(format));
   if (!request.plot && !(answer.kind == Kind::diagram && format == Format::table && outputIsTerminal())) return;
   // A plot must not end up among numbers that a program reads.

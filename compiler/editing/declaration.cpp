@@ -10,8 +10,50 @@
 namespace popc {
 namespace {
 
+/// The same whatever the variable after `for` is called.
+std::string endOfArrow(ast::Expression end, const std::vector<ast::Place>& loops) {
+  for (ast::Expression& subscript : end.subscripts) {
+    std::string& word = subscript.operands.front().text;
+    for (const ast::Place& loop : loops) word = word == loop.name.text ? "each " + loop.index.text : word;
+  }
+  return syntax::print(end);
+}
+
+std::vector<Declaration::Part> partsOf(const ast::Declaration& declaration) {
+  using Kind = ast::Declaration::Kind;
+  std::vector<Declaration::Part> parts;
+  for (const auto& [from, to] : declaration.arrows) {
+    parts.push_back(
+        {endOfArrow(from, declaration.places) + " -> " + endOfArrow(to, declaration.places), from.span, to.span});
+  }
+  if (declaration.name.text.empty() || declaration.kind == Kind::importFile || declaration.kind == Kind::importModule)
+    return parts;
+  parts.push_back({declaration.name.text, declaration.name.span, declaration.name.span});
+  for (const ast::Name& name : declaration.moreNames) parts.push_back({name.text, name.span, name.span});
+  return parts;
+}
+
+/// The end of an `every` is no part of it: two with the same first time would act together.
+std::string eventKey(const ast::Declaration& event) {
+  using Kind = ast::Declaration::Kind;
+  std::set<std::string> targets;
+  for (const ast::Field& change : event.fields) {
+    targets.insert(change.name.text + syntax::printSubscripts(change.subscripts) +
+                   (change.inner ? '(' + syntax::print(*change.inner) + ')' : ""));
+  }
+  std::vector<std::string> times;
+  times.reserve(event.values.size());
+  for (const ast::Expression& time : event.values) times.push_back(syntax::print(time));
+  const char* keyword = event.kind == Kind::at ? "at" : (event.kind == Kind::every ? "every" : "when");
+  return fmt::format("{} {} {{ {} }}", keyword, fmt::join(times, event.kind == Kind::every ? " from " : ", "),
+                     fmt::join(targets, ", "));
+}
+
 std::string keyOf(const ast::Declaration& declaration) {
   using Kind = ast::Declaration::Kind;
+  if (declaration.isEvent()) return eventKey(declaration);
+  std::vector<std::string> parts;
+  std::ranges::transform(partsOf(declaration), std::back_inserter(parts), &Declaration::Part::key);
   switch (declaration.kind) {
     case Kind::run:
       return runKey;
@@ -20,17 +62,9 @@ std::string keyOf(const ast::Declaration& declaration) {
     case Kind::importModule:
       return "import " + declaration.name.text;
     case Kind::transfer:
-      return fmt::format("transfer {} -> {}", declaration.arguments[0].text, declaration.arguments[1].text);
-    case Kind::at:
-    case Kind::every: {
-      std::set<std::string> targets;
-      for (const ast::Field& change : declaration.fields) targets.insert(change.name.text);
-      const auto& times = declaration.values;
-      return fmt::format("{} {}{} {{ {} }}", declaration.kind == Kind::at ? "at" : "every", syntax::print(times[0]),
-                         times.size() > 1 ? " from " + syntax::print(times[1]) : "", fmt::join(targets, ", "));
-    }
+      return fmt::format("transfer {}", fmt::join(parts, ", "));
     default:
-      return declaration.name.text;
+      return fmt::format("{}", fmt::join(parts, ", "));
   }
 }
 
@@ -60,7 +94,7 @@ Declaration::Kind kindOf(const ast::Declaration& declaration) {
 
 Declaration outlineOf(const ast::Declaration& parsed) {
   using Kind = Declaration::Kind;
-  Declaration declaration{kindOf(parsed), parsed.span, parsed.name.text, keyOf(parsed)};
+  Declaration declaration{kindOf(parsed), parsed.span, parsed.name.text, keyOf(parsed), partsOf(parsed)};
   for (const ast::Field& field : parsed.fields) {
     declaration.fields.push_back({field.name.text, field.name.span, field.value.span});
   }
@@ -68,10 +102,12 @@ Declaration outlineOf(const ast::Declaration& parsed) {
     declaration.subject = parsed.name.span;
     declaration.file = parsed.name.text;
   }
-  if (declaration.kind == Kind::parameter || declaration.kind == Kind::table)
-    declaration.subject = parsed.values[0].span;
-  if (declaration.kind == Kind::table) {
-    const ast::Expression& file = parsed.values[0];
+  if (declaration.kind == Kind::parameter) declaration.subject = parsed.values[0].span;
+  const bool readsKeys = parsed.kind == ast::Declaration::Kind::index && parsed.values[0].text == "keys" &&
+                         !parsed.values[0].operands.empty();
+  if (declaration.kind == Kind::table || readsKeys) {
+    const ast::Expression& file = readsKeys ? parsed.values[0].operands[0] : parsed.values[0];
+    declaration.subject = file.span;
     if (file.kind == ast::Expression::Kind::text) declaration.file = file.text;
     if (file.kind == ast::Expression::Kind::name) declaration.fileParameter = file.text;
   }

@@ -17,15 +17,24 @@ struct Declaration {
     Span valueSpan;
   };
 
+  /// A name that it declares, or an arrow of a transfer. A table or a transfer may have several.
+  struct Part {
+    std::string key;
+    Span first;  ///< it reaches from there to the end of `last`
+    Span last;
+  };
+
   Kind kind = Kind::other;
   Span span;  ///< of the keyword
   std::string name;
-  /// What it is about: its name, runKey, "transfer S -> I", "every 1 { u }". A new one replaces one of its key.
+  /// What it is about: its name, runKey, "transfer S -> I", "every 1 { u }". A new one replaces one of its key, and
+  /// takes its parts out of others.
   std::string key;
+  std::vector<Part> parts;
   std::vector<Field> fields;
 
-  Span subject;                              ///< a parameter's value, or what names the file of a table or an import
-  std::optional<std::string> file;           ///< if that is named in quotes
+  Span subject;                     ///< a parameter's value, or what names the file of a table, labels or an import
+  std::optional<std::string> file;  ///< if that is named in quotes
   std::optional<std::string> fileParameter;  ///< if a parameter names it
 
   const Field* field(std::string_view wanted) const;

@@ -4,9 +4,17 @@
 
 #include <algorithm>
 
+#include <utility>
 #include "compiler/syntax/parse.h"
 
 namespace popc {
+namespace {
+
+syntax::Extent extentFrom(const Declaration::Part& first, const Declaration::Part& last) {
+  return {syntax::extentOf(first.first).from, syntax::extentOf(last.last).to};
+}
+
+}  // namespace
 
 std::string edited(std::string text, std::vector<Edit> edits) {
   std::ranges::sort(edits, std::greater(), [](const Edit& edit) { return edit.extent.from; });
@@ -32,7 +40,9 @@ std::string ModelText::textOf(const std::string& key) const {
 }
 
 const Declaration* ModelText::find(const std::string& key) const {
-  const auto found = std::ranges::find(declarations(), key, &Declaration::key);
+  const auto found = std::ranges::find_if(declarations(), [&](const Declaration& declaration) {
+    return declaration.key == key || std::ranges::count(declaration.parts, key, &Declaration::Part::key) > 0;
+  });
   return found == declarations().end() ? nullptr : &*found;
 }
 
@@ -75,12 +85,25 @@ void ModelText::declare(const std::string& text) {
     }
     return;
   }
+  const auto isReplaced = [&](const Declaration::Part& part) {
+    return std::ranges::count(declaration.parts, part.key, &Declaration::Part::key) > 0;
+  };
   std::vector<Edit> edits;
+  bool placed = false;
   for (const Declaration& old : declarations()) {
-    if (old.key == key) edits.push_back({extentOf(old), edits.empty() ? text : ""});
+    if (old.key != key && std::ranges::none_of(old.parts, isReplaced)) continue;
+    std::string kept;
+    for (const Declaration::Part& part : old.parts) {
+      if (!isReplaced(part)) kept += (kept.empty() ? "" : ", ") + extentFrom(part, part).in(source()->text);
+    }
+    if (kept.empty()) {
+      edits.push_back({extentOf(old), std::exchange(placed, true) ? "" : text});
+    } else {
+      edits.push_back({extentFrom(old.parts.front(), old.parts.back()), kept});
+    }
   }
-  if (edits.empty()) return append(text);
-  apply(std::move(edits));
+  if (!edits.empty()) apply(std::move(edits));
+  if (!placed) append(text);
 }
 
 void ModelText::setField(const std::string& key, const std::string& name, const std::string& value) {

@@ -28,6 +28,7 @@ class ModelText {
   /// All that have the key, a line each.
   std::string textOf(const std::string& key) const;
 
+  /// By its key, or that of a part.
   const Declaration* find(const std::string& key) const;
   /// The one that holds a place in this text.
   const Declaration* at(const Span& span) const;

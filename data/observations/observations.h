@@ -4,12 +4,13 @@
 #include <optional>
 #include <vector>
 
+#include "data/observations/observables.h"
 #include "data/sheets/cells.h"
 #include "support/source.h"
 
 namespace popc {
 
-/// One column of a data file, without its gaps.
+/// One column of a data file, or its rows of one stratum, without the gaps.
 struct ObservedSeries {
   std::string column;
   std::size_t series = 0;  ///< its index among the observable ones
@@ -36,12 +37,6 @@ struct DataRequest {
   Pairs where;
   std::optional<tables::Decimal> decimal;
   std::optional<double> until;  ///< later rows are left out
-};
-
-/// The names that a column may have.
-struct Observables {
-  std::vector<std::string> series;
-  std::vector<std::string> populations;  ///< each stands for its total
 };
 
 /// Reads the file as tables are read. Throws Failure.

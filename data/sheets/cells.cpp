@@ -91,6 +91,12 @@ std::string plainText(std::string_view text) {
   return plain;
 }
 
+std::string unescaped(std::string_view cell) {
+  std::string text(cell);
+  for (std::size_t at = text.find("\"\""); at != std::string::npos; at = text.find("\"\"", at + 1)) text.erase(at, 1);
+  return text;
+}
+
 std::string folded(std::string_view text) {
   std::string lower = plainText(text);
   unsigned char previous = 0;

@@ -16,7 +16,10 @@ std::string_view trimmed(std::string_view text);
 /// With one kind of space, dash and quote, so that texts that look the same are equal.
 std::string plainText(std::string_view text);
 
-/// The same, in lower case.
+/// With one quote for the two that stand for it in a quoted cell.
+std::string unescaped(std::string_view cell);
+
+/// plainText() in lower case.
 std::string folded(std::string_view text);
 
 /// A finite number. Its digits may be grouped in threes by spaces, apostrophes or the other mark.

@@ -54,6 +54,15 @@ std::string_view unwrapped(std::string_view cell) {
   return cell;
 }
 
+/// A name such as S[north,0].total is one cell, also where it was typed without quotes.
+std::size_t endOfLabels(std::string_view text, std::size_t start, std::size_t end) {
+  const std::string_view cell = text.substr(start, end - start);
+  const std::size_t open = cell.find('[');
+  if (open == none || open == 0 || cell.find_first_of(" ]") <= open || cell.find(']') != none) return end;
+  const std::size_t close = text.find_first_of("[]()\"\n", end);
+  return close == none || text[close] != ']' ? end : std::min(text.find_first_of(",\n", close), text.size());
+}
+
 void joinWords(Cells& cells) {
   constexpr std::size_t maxWords = 6;
   const auto joined = [](std::string_view first, std::string_view last) {
@@ -152,6 +161,7 @@ std::size_t splitRow(std::string_view text, Separator separator, Cells& cells) {
     const std::size_t close = !atLineEnd() && text[at] == '"' ? closingQuote(text, at, separator) : none;
     if (close != none) at = close + 1;
     while (!endsCell(text, at, separator)) ++at;
+    if (close == none && separator == Separator::comma) at = endOfLabels(text, start, at);
     const std::string_view cell =
         trimmed(close == none ? text.substr(start, at - start) : text.substr(start + 1, close - start - 1));
     cells.push_back(cell.empty() || isDigit(cell.front()) ? cell : unwrapped(cell));

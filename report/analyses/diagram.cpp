@@ -8,23 +8,46 @@
 
 #include "report/analyses/findings.h"
 #include "report/json/answers.h"
+#include "report/strata/brief.h"
+#include "report/strata/long_form.h"
 #include "report/text/table.h"
 #include "support/text.h"
 
 namespace popc {
 namespace {
 
+std::vector<std::string> placeColumns(const Diagram& diagram) {
+  return {"branch", diagram.range.name, "stable", "point"};
+}
+
+std::vector<std::string> placeCells(const Diagram& diagram, std::size_t branch, const Diagram::Sample& sample) {
+  const auto point = std::ranges::find_if(diagram.points, [&](const Diagram::Point& one) {
+    return one.branch == branch && one.parameter == sample.parameter;
+  });
+  return {std::to_string(branch), exact(sample.parameter), exact(sample.stable ? 1 : 0),
+          std::string(point == diagram.points.end() ? "" : name(point->kind))};
+}
+
+std::string longCsv(const NamedList& series, const Diagram& diagram, const std::vector<std::string>& names) {
+  const LongForm form(series, membersNamed(series, names, "the model has no series"), placeColumns(diagram), "series",
+                      {"value"});
+  std::string text = commaSeparated({form.header()});
+  for (std::size_t b = 0; b < diagram.branches.size(); ++b) {
+    for (const Diagram::Sample& sample : diagram.branches[b].samples) {
+      const std::string place = leadingCells(placeCells(diagram, b, sample));
+      for (std::size_t i = 0; i < form.chosen().size(); ++i)
+        text += place + form.cells(i) + exact(sample.values[form.chosen()[i]]) + '\n';
+    }
+  }
+  return text + (diagram.complete() ? "" : csvComment("incomplete"));
+}
+
 std::string csv(const Diagram& diagram) {
-  Table table{{"branch", diagram.range.name, "stable", "point"}};
+  Table table{placeColumns(diagram)};
   table[0].insert(table[0].end(), diagram.series.begin(), diagram.series.end());
   for (std::size_t b = 0; b < diagram.branches.size(); ++b) {
     for (const Diagram::Sample& sample : diagram.branches[b].samples) {
-      const auto point = std::ranges::find_if(diagram.points, [&](const Diagram::Point& one) {
-        return one.branch == b && one.parameter == sample.parameter;
-      });
-      auto& row =
-          table.emplace_back(std::vector{std::to_string(b), exact(sample.parameter), exact(sample.stable ? 1 : 0),
-                                         std::string(point == diagram.points.end() ? "" : name(point->kind))});
+      auto& row = table.emplace_back(placeCells(diagram, b, sample));
       std::ranges::transform(sample.values, std::back_inserter(row), exact);
     }
   }
@@ -36,7 +59,7 @@ std::string meaning(const Diagram::Point& point) {
   if (point.kind == Diagram::Kind::hopf) {
     return fmt::format("cycles of period {:.6g} begin or end", 2 * std::numbers::pi / point.frequency);
   }
-  return point.invaders.empty() ? "two branches cross" : fmt::format("threshold for {}", listInWords(point.invaders));
+  return point.invaders.empty() ? "two branches cross" : fmt::format("threshold for {}", namesInBrief(point.invaders));
 }
 
 /// The stretches of a branch that are stable.
@@ -59,7 +82,7 @@ std::string summary(const Diagram& diagram) {
   for (const Diagram::Branch& branch : diagram.branches) {
     const auto [lowest, highest] = std::ranges::minmax_element(branch.samples, {}, &Diagram::Sample::parameter);
     branches.push_back({std::to_string(branches.size() - 1),
-                        branch.present.empty() ? "nobody" : listInWords(branch.present),
+                        branch.present.empty() ? "nobody" : namesInBrief(branch.present),
                         fmt::format("{:.6g} to {:.6g}", lowest->parameter, highest->parameter), stableParts(branch)});
   }
   const std::string text = aligned(branches, Align::left) + "\n";
@@ -74,7 +97,8 @@ std::string summary(const Diagram& diagram) {
 
 }  // namespace
 
-std::string asText(const Diagram& diagram, Format format) {
+std::string asText(const Model& model, const Diagram& diagram, const std::vector<std::string>& names, Format format) {
+  if (format == Format::longCsv) return longCsv(seriesOf(model), diagram, names);
   if (format == Format::json) return asJson(diagram);
   return format == Format::csv ? csv(diagram) : summary(diagram);
 }

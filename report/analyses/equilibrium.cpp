@@ -6,8 +6,8 @@
 
 #include "report/analyses/findings.h"
 #include "report/json/answers.h"
+#include "report/strata/brief.h"
 #include "report/text/table.h"
-#include "support/text.h"
 
 namespace popc {
 namespace {
@@ -29,27 +29,34 @@ std::string summary(const Equilibrium& state) {
   if (!state.found) return "";
   std::string text = "A steady state";
   if (state.stable) text = *state.stable ? "A stable steady state" : "An unstable steady state";
-  if (!state.present.empty()) text += " with " + listInWords(state.present);
+  if (!state.present.empty()) text += " with " + namesInBrief(state.present);
   if (!state.absent.empty())
-    text += (state.present.empty() ? " without " : ", and without ") + listInWords(state.absent);
+    text += (state.present.empty() ? " without " : ", and without ") + namesInBrief(state.absent);
   text += ".\n\n" + numbersTable("series", "value", state.values);
   if (state.stable) text += "\n" + eigenvalueTable(state);
   return text + fmt::format("\nResidual: {:.0e}. ", state.residual) + accuracyLine(state);
 }
 
+std::string longCsv(const Model& model, const NamedNumbers& numbers, const Equilibrium& state) {
+  NamedList names = seriesOf(model);
+  for (std::size_t i = names.size(); i < numbers.size(); ++i) names.push_back({numbers[i].name});
+  names.resize(numbers.size());
+  return numbersLongCsv(names, numbers, state);
+}
+
 }  // namespace
 
-std::string asText(const Equilibrium& state, Format format) {
+std::string asText(const Model& model, const Equilibrium& state, Format format) {
   if (format == Format::json) return asJson(state);
   if (format == Format::table) return summary(state);
   NamedNumbers all = state.numbers();
   all.push_back({"residual", state.residual});
-  return numbersCsv(all, state);
+  return format == Format::csv ? numbersCsv(all, state) : longCsv(model, all, state);
 }
 
-plot::Figure figureOf(const Equilibrium& state) {
+plot::Figure figureOf(const Model& model, const Equilibrium& state, plot::Medium medium) {
   plot::Figure figure;
-  addPanels(figure, "steady density", state.densities);
+  addPanels(figure, model, "steady density", state.densities, panelsOn(medium), true);
   if (figure.panels.empty()) figure.note = "No population is present.";
   return figure;
 }

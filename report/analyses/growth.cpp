@@ -4,15 +4,16 @@
 
 #include <cmath>
 
+#include <unordered_map>
 #include "report/analyses/findings.h"
 #include "report/json/answers.h"
+#include "report/strata/brief.h"
 #include "report/text/table.h"
-#include "support/text.h"
 
 namespace popc {
 namespace {
 
-std::string csv(const Growth& growth) {
+NamedNumbers allNumbers(const Growth& growth) {
   NamedNumbers all = growth.numbers();
   for (const bool elasticities : {false, true}) {
     for (const bool ofR0 : {false, true}) {
@@ -23,7 +24,29 @@ std::string csv(const Growth& growth) {
       }
     }
   }
-  return numbersCsv(all, growth);
+  return all;
+}
+
+/// A derivative by an indexed parameter has the labels of that.
+std::string longCsv(const Model& model, const Growth& growth) {
+  std::unordered_map<std::string, Stratum> strata;
+  for (const Parameter& parameter : model.parameters) {
+    for (std::size_t k = 0; parameter.family && k < parameter.family->size(); ++k) {
+      strata[parameter.family->nameOf(k)] = {parameter.family, k};
+    }
+  }
+  const NamedNumbers numbers = allNumbers(growth);
+  NamedList names;
+  for (const auto& [name, value] : numbers) {
+    const std::size_t start = name.rfind('.', name.find('[')) + 1;
+    const auto known = strata.find(name.substr(start));
+    names.push_back({name, known == strata.end() ? Stratum() : known->second});
+    if (!names.back().stratum) continue;
+    Family family = *known->second.family;
+    family.name = name.substr(0, start) + family.name;
+    names.back().stratum.family = std::make_shared<Family>(family);
+  }
+  return numbersLongCsv(names, numbers, growth);
 }
 
 std::string sensitivityTable(const Growth& growth) {
@@ -37,7 +60,7 @@ std::string sensitivityTable(const Growth& growth) {
       }
     }
   }
-  return aligned(table, Align::right);
+  return alignedInBrief(table, Align::right);
 }
 
 std::string summary(const Growth& growth) {
@@ -52,7 +75,7 @@ std::string summary(const Growth& growth) {
   if (growth.lifeExpectancies.size() > 1) {
     for (const auto& [name, value] : growth.lifeExpectancies) answers.push_back({"  of " + name, value});
   }
-  std::string text = numbersTable("when rare", listInWords(growth.invaders), answers);
+  std::string text = numbersTable("when rare", namesInBrief(growth.invaders), answers);
   if (!growth.residents.empty()) text += "\n" + numbersTable("resident", "steady value", growth.residents);
   if (growth.shares.size() > 1) text += "\n" + numbersTable("population", "stable share", growth.shares);
   if (!growth.sensitivities.empty()) text += "\n" + sensitivityTable(growth);
@@ -61,15 +84,16 @@ std::string summary(const Growth& growth) {
 
 }  // namespace
 
-std::string asText(const Growth& growth, Format format) {
+std::string asText(const Model& model, const Growth& growth, Format format) {
+  if (format == Format::longCsv) return longCsv(model, growth);
   if (format == Format::json) return asJson(growth);
-  return format == Format::csv ? csv(growth) : summary(growth);
+  return format == Format::csv ? numbersCsv(allNumbers(growth), growth) : summary(growth);
 }
 
-plot::Figure figureOf(const Growth& growth) {
+plot::Figure figureOf(const Model& model, const Growth& growth, plot::Medium medium) {
   plot::Figure figure;
-  addPanels(figure, "stable distribution", growth.stableDistribution);
-  addPanels(figure, "reproductive value", growth.reproductiveValue);
+  addPanels(figure, model, "stable distribution", growth.stableDistribution, panelsOn(medium) / 2, true);
+  addPanels(figure, model, "reproductive value", growth.reproductiveValue, panelsOn(medium) / 2, false);
   if (figure.panels.empty()) figure.note = "There is no stable distribution to show.";
   return figure;
 }

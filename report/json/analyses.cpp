@@ -9,13 +9,13 @@ namespace {
 
 Json byName(const NamedNumbers& numbers) {
   Json object = Json::object();
-  for (const auto& [name, value] : numbers) object[name] = value;
+  for (const auto& [name, value] : numbers) addKey(object, name, value);
   return object;
 }
 
 Json byName(const std::vector<Distribution>& distributions) {
   Json object = Json::object();
-  for (const Distribution& one : distributions) object[one.population] = {{"x", one.x}, {"value", one.values}};
+  for (const Distribution& one : distributions) addKey(object, one.population, {{"x", one.x}, {"value", one.values}});
   return object;
 }
 

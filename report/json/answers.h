@@ -22,7 +22,8 @@ enum class ErrorModel : std::uint8_t;
 
 namespace sweep {
 class Plan;
-}
+struct Outcome;
+}  // namespace sweep
 
 std::string asJson(const Result& result);
 std::string asJson(const Growth& growth);
@@ -31,7 +32,9 @@ std::string asJson(const Diagram& diagram);
 std::string asJson(const Convergence& study);
 std::string asJson(const Comparison& study);
 std::string asJson(const Fit& fit, const Model& model, const Observations& observations, ErrorModel errors);
-std::string asJson(const sweep::Plan& plan, const Table& rows);
+/// `names`, if there are any, choose the series of trajectories.
+std::string asJson(const sweep::Plan& plan, const std::vector<sweep::Outcome>& outcomes,
+                   const std::vector<std::string>& names);
 
 /// With the tables as the model last read them.
 std::string checkAsJson(const Model& model, const std::vector<std::string>& equations,

@@ -24,6 +24,12 @@ inline Json toJson(const Diagnostics& diagnostics) {
   return list;
 }
 
+/// Adds a key that the object does not have. Looking for it first would take time in the square of the strata.
+inline void addKey(Json& object, const std::string& key, Json value) {
+  if (object.is_null()) object = Json::object();
+  object.get_ref<Json::object_t&>().emplace_back(key, std::move(value));
+}
+
 /// A file's name need not be UTF-8.
 inline std::string toText(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n'; }
 

@@ -9,6 +9,20 @@
 #include "support/text.h"
 
 namespace popc {
+namespace {
+
+Json trajectoriesJson(const sweep::Plan& plan, std::size_t index, const sweep::Outcome& outcome,
+                      const std::vector<std::size_t>& chosen) {
+  Json series = {{"t", outcome.times}};
+  for (const std::size_t result : plan.resultsAt(index)) {
+    if (outcome.values.empty() || !std::ranges::binary_search(chosen, result)) continue;
+    const auto first = outcome.values.begin() + static_cast<std::ptrdiff_t>(result * outcome.times.size());
+    addKey(series, plan.results()[result].name, std::vector(first, first + std::ssize(outcome.times)));
+  }
+  return series;
+}
+
+}  // namespace
 
 std::string asJson(const Convergence& study) {
   Json document = newDocument();
@@ -80,17 +94,29 @@ std::string asJson(const Fit& fit, const Model& model, const Observations& obser
   return toText(document);
 }
 
-std::string asJson(const sweep::Plan& plan, const Table& rows) {
+std::string asJson(const sweep::Plan& plan, const std::vector<sweep::Outcome>& outcomes,
+                   const std::vector<std::string>& names) {
   const auto& variations = plan.design().variations;
   Json document = newDocument();
   for (const Variation& variation : variations) document["varied"].push_back(variation.name);
-  document["complete"] = rows.size() == plan.size();
+  document["complete"] = outcomes.size() == plan.size();
   document["rows"] = Json::array();
-  for (const auto& cells : rows) {
+  const auto columns = plan.hasTrajectories() ? plan.columnsBefore({"status", "series"}) : plan.columns();
+  const auto chosen = membersNamed(plan.results(), names, sweep::lacksResult);
+  for (std::size_t index = 0; index < outcomes.size(); ++index) {
+    const sweep::Outcome& outcome = outcomes[index];
     Json& row = document["rows"].emplace_back();
-    for (std::size_t i = 0; i < std::min(cells.size(), plan.columns().size()); ++i) {
-      const bool isText = plan.variesText(i) || i == variations.size();
-      row[plan.columns()[i]] = isText ? Json(cells[i]) : Json(parseNumber(cells[i]).value_or(undefined));
+    const auto point = plan.design().point(index);
+    for (std::size_t i = 0; i < point.size(); ++i) {
+      addKey(row, columns[i], variations[i].isText ? Json(point[i]) : Json(parseNumber(point[i]).value_or(undefined)));
+    }
+    addKey(row, "status", outcome.status);
+    if (plan.hasTrajectories()) {
+      addKey(row, "series", trajectoriesJson(plan, index, outcome, chosen));
+      continue;
+    }
+    for (std::size_t i = 0; point.size() + 1 + i < columns.size(); ++i) {
+      addKey(row, columns[point.size() + 1 + i], i < outcome.values.size() ? outcome.values[i] : undefined);
     }
   }
   return toText(document);

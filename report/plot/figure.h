@@ -11,14 +11,25 @@ namespace popc::plot {
 /// A terminal has room for fewer panels.
 enum class Medium : std::uint8_t { paper, terminal };
 
+inline constexpr std::size_t panelsOnPaper = 12;
+inline constexpr std::size_t panelsOnTerminal = 4;
+
+inline std::size_t panelsOn(Medium medium) { return medium == Medium::paper ? panelsOnPaper : panelsOnTerminal; }
+
 enum class Style : std::uint8_t {
   solid,
   dashed,
   faint,  ///< grey and behind the rest: an earlier run, a reference slope
   points,
   linePoints,
-  area,  ///< the points are the corners of a filled shape
+  area,   ///< the points are the corners of a filled shape
+  band,   ///< the same, grey and behind the rest
+  plain,  ///< black, where colours have a meaning that it does not share
+  total,  ///< black and thicker
 };
+
+inline bool isGrey(Style style) { return style == Style::faint || style == Style::band; }
+inline bool takesColour(Style style) { return !isGrey(style) && style != Style::plain && style != Style::total; }
 
 /// A point that is not finite, or not positive on a log axis, leaves a gap.
 struct Curve {
@@ -40,6 +51,7 @@ struct Axis {
   bool log = false;
   std::vector<double> include;  ///< values that its range covers besides the data
   bool mirrored = false;        ///< its numbers have no sign, as in a pyramid
+  bool counts = false;          ///< only whole numbers mean something
 };
 
 /// `values[j * x.size() + i]` belongs to (x[i], y[j]). Both ascend, not necessarily evenly. NaN leaves a hole.

@@ -7,8 +7,8 @@ namespace popc::plot {
 Legend::Legend(const Figure& figure) {
   for (const Panel& panel : figure.panels) {
     for (const Curve& curve : panel.curves) {
-      const bool takesColour = !curve.name.empty() && curve.style != Style::faint;
-      if (takesColour && std::ranges::count(names_, curve.name) == 0) names_.push_back(curve.name);
+      const bool isNew = !curve.name.empty() && std::ranges::count(names_, curve.name) == 0;
+      if (isNew && takesColour(curve.style)) names_.push_back(curve.name);
     }
   }
 }
@@ -28,11 +28,13 @@ std::vector<LegendEntry> Legend::entries(std::span<const Panel> panels) const {
         all.push_back({curve.name, colourOf(curve), curve.style});
       } else if (entry->style == Style::dashed || entry->style == Style::faint) {
         if (curve.style != Style::faint) *entry = {curve.name, colourOf(curve), curve.style};
-      } else if (hasPoints(entry->style) != hasPoints(curve.style) && curve.style != Style::faint) {
+      } else if (takesColour(entry->style) && hasPoints(entry->style) != hasPoints(curve.style) &&
+                 curve.style != Style::faint) {
         entry->style = Style::linePoints;
       }
     }
   }
+  std::ranges::stable_partition(all, [](const LegendEntry& entry) { return entry.style != Style::band; });
   return all;
 }
 

@@ -71,7 +71,7 @@ Scale scaleOf(const Panel& panel, bool horizontal) {
 }  // namespace
 
 Scale::Scale(const Axis& axis, const std::vector<const std::vector<double>*>& data, Ends ends)
-    : log_(axis.log), mirrored_(axis.mirrored), lo_(infinity), hi_(-infinity) {
+    : log_(axis.log), mirrored_(axis.mirrored), counts_(axis.counts), lo_(infinity), hi_(-infinity) {
   const auto cover = [&](const std::vector<double>& values) {
     for (const double value : values) {
       const double place = transformed(value);
@@ -114,7 +114,12 @@ double Scale::valueAt(double fraction) const {
 
 std::vector<Tick> Scale::ticks(int most) const {
   most = std::max(most, 2);
-  return log_ ? logTicks(most) : evenTicks(lo_, hi_, most, mirrored_);
+  if (log_) return logTicks(most);
+  std::vector<Tick> ticks = evenTicks(lo_, hi_, most, mirrored_);
+  if (!counts_) return ticks;
+  std::erase_if(ticks, [](const Tick& tick) { return std::abs(tick.value - std::round(tick.value)) > 1e-9; });
+  for (Tick& tick : ticks) tick = {tick.value, fmt::format("{:.0f}", tick.value), ""};
+  return ticks;
 }
 
 std::vector<Tick> Scale::logTicks(int most) const {

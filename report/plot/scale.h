@@ -30,6 +30,7 @@ class Scale {
 
   bool log_;
   bool mirrored_;
+  bool counts_;
   double lo_;  ///< both ends are logarithms on a log axis
   double hi_;
 };

@@ -82,8 +82,8 @@ class Sheet {
     for (std::size_t i = 0; i < figure_.panels.size(); ++i) {
       const Panel& panel = figure_.panels[i];
       const std::size_t row = i / columns_;
-      // A panel that is alone in the last of several rows takes all of it.
-      const bool alone = i + 1 == figure_.panels.size() && i % columns_ == 0;
+      // A panel that is alone in the last of several rows takes all of it, unless it is one of many small ones.
+      const bool alone = columns_ < 3 && i + 1 == figure_.panels.size() && i % columns_ == 0;
       addPanel(panel, {cellWidth() * static_cast<double>(i % columns_) + leftMargin_, rowHeight * row + 26,
                        (alone ? figureWidth : cellWidth()) - leftMargin_ - rightMargin(panel), frameHeight_});
       height_ = rowHeight * (row + 1);
@@ -199,7 +199,7 @@ class Sheet {
     body_ += outline(box, "frame");
     for (const bool faint : {true, false}) {
       for (const Curve& curve : panel.curves) {
-        if ((curve.style == Style::faint) == faint) body_ += svgCurve(curve, legend_.colourOf(curve), plane);
+        if (isGrey(curve.style) == faint) body_ += svgCurve(curve, legend_.colourOf(curve), plane);
       }
     }
     addMarkers(panel, plane);

@@ -57,6 +57,28 @@ std::vector<Point> thinned(const std::vector<Point>& points) {
   return kept;
 }
 
+/// Without the points that lie within a tenth of a pixel of the straight line that then passes them.
+std::vector<Point> straightened(const std::vector<Point>& points) {
+  constexpr double unseen = 0.1;
+  constexpr std::size_t longestRun = 40;
+  const auto passesAll = [&](std::size_t from, std::size_t to) {
+    const Point a = points[from];
+    const Point b = points[to];
+    return std::all_of(&points[from] + 1, &points[to], [&](Point p) {
+      const double share = (p.x - a.x) / (b.x - a.x);
+      return share > 0 && share < 1 && std::abs(std::lerp(a.y, b.y, share) - p.y) < unseen;
+    });
+  };
+  std::vector<Point> kept;
+  for (std::size_t from = 0; from < points.size();) {
+    kept.push_back(points[from]);
+    std::size_t to = from + 1;
+    while (to + 1 < std::min(points.size(), from + longestRun) && passesAll(from, to + 1)) ++to;
+    from = to;
+  }
+  return kept;
+}
+
 std::string linePath(const std::vector<Point>& points) {
   std::string path;
   bool drawing = false;
@@ -69,16 +91,26 @@ std::string linePath(const std::vector<Point>& points) {
   return path;
 }
 
+bool isFilled(Style style) { return style == Style::area || style == Style::band; }
+
+double strokeWidth(Style style) {
+  if (style == Style::total) return 2.4;
+  return style == Style::solid || style == Style::dashed ? 1.6 : 1.2;
+}
+
 std::string draw(const std::vector<Point>& points, Style style, std::size_t colour) {
-  const char* ink = style == Style::faint ? "#b8b8b8" : palette[colour % palette.size()];
-  if (style == Style::area) {
-    return fmt::format(R"(<path d="{0}z" fill="{1}" fill-opacity="0.55" stroke="{1}"/>)", linePath(points), ink) + '\n';
+  const char* neutral = isGrey(style) ? "#b8b8b8" : "#000";
+  const char* ink = takesColour(style) ? palette[colour % palette.size()] : neutral;
+  if (isFilled(style)) {
+    return fmt::format(R"(<path d="{0}z" fill="{1}" fill-opacity="0.55" stroke="{1}"/>)",
+                       linePath(style == Style::band ? straightened(thinned(points)) : points), ink) +
+           '\n';
   }
   std::string svg;
   if (style != Style::points) {
     const char* dash = style == Style::solid ? dashes[colour / palette.size() % dashes.size()] : "none";
     svg = fmt::format(R"(<path d="{}" fill="none" stroke="{}" stroke-width="{}" stroke-dasharray="{}"/>)",
-                      linePath(thinned(points)), ink, style == Style::solid || style == Style::dashed ? 1.6 : 1.2,
+                      linePath(straightened(thinned(points))), ink, strokeWidth(style),
                       style == Style::dashed ? "5 5" : dash);
   }
   if (hasPoints(style)) {
@@ -118,7 +150,7 @@ std::string svgCurve(const Curve& curve, std::size_t colour, const Plane& plane)
 
 std::string svgSample(const LegendEntry& entry, const Box& box) {
   const double y = box.top + box.height / 2;
-  if (entry.style == Style::area) {
+  if (isFilled(entry.style)) {
     return draw({{box.left, y - 4}, {box.right(), y - 4}, {box.right(), y + 4}, {box.left, y + 4}}, entry.style,
                 entry.colour);
   }

@@ -43,7 +43,8 @@ struct Pens {
   bool lettered;
 
   static std::string ink(Style style, std::size_t number) {
-    return style == Style::faint ? faintInk : fmt::format("38;5;{}", terminalPalette[number % terminalPalette.size()]);
+    if (!takesColour(style)) return isGrey(style) ? faintInk : "";
+    return fmt::format("38;5;{}", terminalPalette[number % terminalPalette.size()]);
   }
 
   std::string symbol(std::size_t number) const {
@@ -52,7 +53,8 @@ struct Pens {
   }
 
   std::string sample(const LegendEntry& entry) const {
-    if (entry.style == Style::faint) return colour ? "───" : "···";
+    if (isGrey(entry.style)) return colour ? "───" : "···";
+    if (!takesColour(entry.style)) return "───";
     const std::string side = entry.style == Style::points ? " " : (entry.style == Style::dashed ? "╌" : "─");
     return side + (lettered || hasPoints(entry.style) ? symbol(entry.colour) : side) + side;
   }
@@ -155,7 +157,7 @@ class PanelText {
   void drawLine(const Curve& curve) {
     if (curve.style == Style::points) return;
     const std::string ink = Pens::ink(curve.style, pens_.legend.colourOf(curve));
-    const bool dotted = curve.style == Style::faint && !pens_.colour;
+    const bool dotted = isGrey(curve.style) && !pens_.colour;
     std::array<int, 2> last{};
     bool joined = false;
     int drawn = 0;
@@ -174,7 +176,7 @@ class PanelText {
         const auto between = [&](int c) {
           return static_cast<int>(std::lround(std::lerp(from[c], to[c], 1.0 * step / steps)));
         };
-        canvas_.dot(between(0), between(1), ink, curve.style != Style::faint);
+        canvas_.dot(between(0), between(1), ink, !isGrey(curve.style));
       }
       last = to;
       joined = true;
@@ -194,7 +196,7 @@ class PanelText {
     };
     if (hasPoints(curve.style)) {
       for (std::size_t i = 0; i < count; ++i) mark(i);
-    } else if (pens_.lettered && !curve.name.empty() && curve.style != Style::faint && count > 0) {
+    } else if (pens_.lettered && !curve.name.empty() && takesColour(curve.style) && count > 0) {
       for (const std::size_t start : {2, 11}) mark(count * (start + number % 8) / 20);
     }
   }
@@ -246,8 +248,9 @@ std::string toTerminalText(const Figure& figure, const Screen& screen) {
   if (count == 0) return "";
   Pens pens{Legend(figure), screen.colour, false};
   const auto entries = pens.legend.entries(figure.panels);
-  for (const LegendEntry& entry : entries)
+  for (const LegendEntry& entry : entries) {
     pens.lettered |= entry.colour >= (screen.colour ? terminalPalette.size() : 1);
+  }
 
   const int width = std::clamp(screen.columns - 1, 20, count == 1 ? 100 : 160);
   const int across = std::clamp(width / 38, 1, count == 4 ? 2 : std::min(count, 3));

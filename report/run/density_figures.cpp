@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include <unordered_map>
 #include "report/run/run_figure.h"
+#include "report/strata/panels.h"
 #include "runtime/simulation/profile.h"
 
 namespace popc::plot {
@@ -16,29 +18,56 @@ constexpr std::size_t heatRows = 170;
 
 }  // namespace
 
-DensityFigures::DensityFigures(const Model& model, const Result& result) : model_(model) {
-  for (const Population& population : model.populations) {
+DensityFigures::DensityFigures(const Model& model, const Result& result)
+    : model_(model), populations_(populationsOf(model)) {
+  std::unordered_map<std::string, Track> byName;
+  for (const Population& population : model.populations) byName[population.name].axis = population.axis;
+  for (const Density& density : result.densities) byName[density.population].frames.push_back(&density);
+  const std::vector<Group> groups = groupsOf(populations_);
+  for (const Group& group : groups) {
     if (tracks_.size() == maxPopulations) break;
-    Track track{.axis = population.axis, .lo = HUGE_VAL, .hi = -HUGE_VAL};
-    for (const Density& density : result.densities) {
-      if (density.population != population.name) continue;
-      track.frames.push_back(&density);
-      track.peaks.push_back(peakOf(averagedIfSpiked(density).value_or(density).values));
-      if (density.x.empty()) continue;
-      track.lo = std::min(track.lo, density.x.front());
-      track.hi = std::max(track.hi, density.x.back());
+    std::vector<Track> members;
+    for (const std::size_t p : group.members) {
+      members.push_back(std::move(byName[populations_[p].name]));
+      members.back().named = &populations_[p];
     }
+    Track track = members.front().named->stratum ? totalTrack(group.name, std::move(members)) : members.front();
+    measure(track);
     if (track.lo < track.hi) tracks_.push_back(std::move(track));
   }
+  if (groups.size() > maxPopulations)
+    leftOut_ = fmt::format("The first {} of {} populations.", tracks_.size(), groups.size());
   if (tracks_.empty()) return;
   const Track& shortest =
       *std::ranges::min_element(tracks_, {}, [](const Track& track) { return track.frames.size(); });
   std::ranges::transform(shortest.frames, std::back_inserter(times_), &Density::time);
 }
 
-std::string DensityFigures::leftOut() const {
-  if (model_.populations.size() <= maxPopulations) return "";
-  return fmt::format("The first {} of {} populations.", tracks_.size(), model_.populations.size());
+DensityFigures::Track DensityFigures::totalTrack(const std::string& name, std::vector<Track> strata) {
+  Track total{.axis = strata.front().axis, .strata = std::move(strata)};
+  std::size_t count = SIZE_MAX;
+  for (const Track& stratum : total.strata) count = std::min(count, stratum.frames.size());
+  for (std::size_t frame = 0; frame < count; ++frame) {
+    std::vector<Strand> strands;
+    for (const Track& stratum : total.strata)
+      strands.push_back({stratum.named, stratum.frames[frame]->x, stratum.frames[frame]->values});
+    Curve sum = totalOf(strands);
+    total.frames.push_back(
+        &totals_.emplace_back(Density{fmt::format("{}, sum of {}", name, strands.size()),
+                                      total.strata.front().frames[frame]->time, std::move(sum.x), std::move(sum.y)}));
+  }
+  return total;
+}
+
+void DensityFigures::measure(Track& track) {
+  track.lo = HUGE_VAL;
+  track.hi = -HUGE_VAL;
+  for (const Density* density : track.frames) {
+    track.peaks.push_back(peakOf(averagedIfSpiked(*density).value_or(*density).values));
+    if (density->x.empty()) continue;
+    track.lo = std::min(track.lo, density->x.front());
+    track.hi = std::max(track.hi, density->x.back());
+  }
 }
 
 Panel DensityFigures::heatMap(const Track& track) const {
@@ -68,39 +97,67 @@ Panel DensityFigures::heatMap(const Track& track) const {
 }
 
 Figure DensityFigures::heatMaps() const {
-  Figure figure{.title = "Density over time", .note = leftOut()};
-  for (const Track& track : tracks_) figure.panels.push_back(heatMap(track));
+  Figure figure{.title = "Density over time", .note = leftOut_};
+  std::size_t room = maxPopulations - tracks_.size();
+  for (const Track& track : tracks_) {
+    figure.panels.push_back(heatMap(track));
+    if (track.strata.size() > room) {
+      addNote(figure, "A family of many strata is shown as its sum; --density writes each.");
+      continue;
+    }
+    room -= track.strata.size();
+    for (Track stratum : track.strata) {
+      measure(stratum);
+      if (stratum.lo < stratum.hi) figure.panels.push_back(heatMap(stratum));
+    }
+  }
   return figure;
 }
 
-Panel DensityFigures::distribution(const std::vector<const Track*>& tracks, std::size_t frame) const {
-  std::vector<const Density*> densities;
+void DensityFigures::holdStill(Panel& panel, const std::vector<const Track*>& tracks, std::size_t frame) {
   std::vector<double> ends;
   double ever = 0;
   double now = 0;
   for (const Track* track : tracks) {
-    densities.push_back(track->frames[frame]);
     ends.insert(ends.end(), {track->lo, track->hi});
     ever = std::max(ever, peakOf(track->peaks));
     now = std::max(now, track->peaks[frame]);
   }
   constexpr double zoom = 5;
-  const double top = now > 0 ? ever / std::pow(zoom, std::floor(std::log(ever / now) / std::log(zoom))) : ever;
-  Panel panel = distributionPanel(model_.axes[tracks.front()->axis], densities);
+  // Each side of a pyramid has about half of a total.
+  const double share = panel.x.mirrored && !tracks.front()->strata.empty() ? 0.55 : 1;
+  const double top =
+      share * (now > 0 ? ever / std::pow(zoom, std::floor(std::log(ever / now) / std::log(zoom))) : ever);
   (panel.x.mirrored ? panel.y : panel.x).include = ends;
   (panel.x.mirrored ? panel.x : panel.y).include = {panel.x.mirrored ? -top : 0, top};
-  return panel;
 }
 
 Figure DensityFigures::distribution(std::size_t frame) const {
-  Figure figure{.title = "Distribution", .note = leftOut()};
+  Figure figure{.title = "Distribution"};
   for (std::size_t axis = 0; axis < model_.axes.size(); ++axis) {
-    std::vector<const Track*> tracks;
+    std::vector<const Track*> plain;
+    std::vector<const Density*> plainDensities;
     for (const Track& track : tracks_) {
-      if (track.axis == axis) tracks.push_back(&track);
+      if (track.axis != axis) continue;
+      if (track.strata.empty()) {
+        plain.push_back(&track);
+        plainDensities.push_back(track.frames[frame]);
+        continue;
+      }
+      std::vector<const Named*> names;
+      std::vector<const Density*> densities;
+      for (const Track& stratum : track.strata) {
+        names.push_back(stratum.named);
+        densities.push_back(stratum.frames[frame]);
+      }
+      addDistributions(figure, model_.axes[axis], names.front()->familyName(), names, densities, 1);
+      holdStill(figure.panels.back(), {&track}, frame);
     }
-    if (!tracks.empty()) figure.panels.push_back(distribution(tracks, frame));
+    if (!plain.empty())
+      holdStill(figure.panels.emplace_back(distributionPanel(model_.axes[axis], plainDensities)), plain, frame);
   }
+  if (hasStrata(populations_)) reserveColours(figure);
+  figure.note = leftOut_;
   return figure;
 }
 

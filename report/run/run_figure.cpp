@@ -3,83 +3,97 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
-#include <boost/algorithm/string/case_conv.hpp>
 #include <cmath>
 
+#include <unordered_map>
+#include <unordered_set>
+#include "report/strata/panels.h"
+#include "report/strata/pyramid.h"
 #include "runtime/simulation/profile.h"
 #include "support/text.h"
 
 namespace popc::plot {
 namespace {
 
-/// Whether the names differ only in a word for each sex, as `Nf` and `Nm` or `adult_females` and `adult_males` do.
-bool areSexes(std::string female, std::string male) {
-  constexpr std::array<std::array<std::string_view, 2>, 16> words{{{"female", "male"},
-                                                                   {"f", "m"},
-                                                                   {"fem", "mal"},
-                                                                   {"fem", "male"},
-                                                                   {"women", "men"},
-                                                                   {"woman", "man"},
-                                                                   {"w", "m"},
-                                                                   {"girl", "boy"},
-                                                                   {"hen", "cock"},
-                                                                   {"cow", "bull"},
-                                                                   {"ewe", "ram"},
-                                                                   {"doe", "buck"},
-                                                                   {"femme", "homme"},
-                                                                   {"frauen", "männer"},
-                                                                   {"mujeres", "hombres"},
-                                                                   {"hind", "stag"}}};
-  boost::to_lower(female, std::locale::classic());
-  boost::to_lower(male, std::locale::classic());
-  for (const auto& [hers, his] : words) {
-    for (auto at = female.find(hers); at != std::string::npos; at = female.find(hers, at + 1)) {
-      if (std::string(female).replace(at, hers.size(), his) == male) return true;
+/// What a result has under the names of a model's series and populations.
+class RunPanels {
+ public:
+  RunPanels(const Model& model, const Result& result)
+      : model_(model), result_(result), series_(seriesOf(model, result)), populations_(populationsOf(model)) {
+    for (const Population& population : model.populations) axes_[population.name] = population.axis;
+    for (const Density& density : result.densities) last_[density.population] = &density;
+  }
+
+  void addNamed(Figure& figure, const std::string& name, std::size_t room) const {
+    const Group series = groupNamed(series_, name);
+    if (series.members.empty()) return addDensities(figure, groupNamed(populations_, name), room);
+    Bundle bundle{.name = name, .x = {"t"}};
+    for (const std::size_t s : series.members)
+      bundle.strands.push_back({&series_[s], result_.times, result_.series[s].values});
+    addBundle(figure, bundle, room);
+  }
+
+  /// Each family, and together those populations of an axis that have no index.
+  std::vector<Group> distributions() const {
+    std::vector<Group> groups;
+    for (std::size_t axis = 0; axis < model_.axes.size(); ++axis) {
+      Group plain;
+      for (const Group& group : groupsOf(populations_)) {
+        const Named& first = populations_[group.members.front()];
+        if (axes_.at(first.name) != axis || lastShape(first.name) == nullptr) continue;
+        first.stratum ? groups.push_back(group) : plain.members.push_back(group.members.front());
+      }
+      if (!plain.members.empty()) groups.push_back(plain);
     }
+    return groups;
   }
-  return false;
-}
 
-Curve pyramidSide(const Density& density, double side, std::size_t colour) {
-  Curve curve{density.population, {0}, {density.x.front()}, Style::area, colour};
-  for (std::size_t j = 0; j < density.x.size(); ++j) {
-    if (!std::isfinite(density.values[j])) continue;
-    curve.x.push_back(side * density.values[j]);
-    curve.y.push_back(density.x[j]);
-  }
-  curve.x.push_back(0);
-  curve.y.push_back(density.x.back());
-  return curve;
-}
-
-/// Males stand on the left, as demographers draw them.
-void drawPyramid(Panel& panel, const Density& females, const Density& males) {
-  std::swap(panel.x, panel.y);
-  panel.x.mirrored = true;
-  panel.curves = {pyramidSide(males, -1, 0), pyramidSide(females, 1, 1)};
-  const double widest = std::max(-std::ranges::min(panel.curves[0].x), std::ranges::max(panel.curves[1].x));
-  panel.x.include = {-widest, widest};
-}
-
-/// Where a total overflows, some methods still give the age profile.
-const Density* lastShape(const Result& result, const std::string& population) {
-  const Density* density = lastDensity(result, population);
-  const Density* profile = lastDensity(result, population + ".profile");
-  return profile != nullptr && (density == nullptr || profile->time > density->time) ? profile : density;
-}
-
-std::vector<Panel> lastDistributions(const Model& model, const Result& result) {
-  std::vector<Panel> panels;
-  for (std::size_t axis = 0; axis < model.axes.size(); ++axis) {
+  void addDensities(Figure& figure, const Group& group, std::size_t room) const {
+    std::vector<const Named*> names;
     std::vector<const Density*> densities;
-    for (const Population& population : model.populations) {
-      const Density* density = population.axis == axis ? lastShape(result, population.name) : nullptr;
-      if (density != nullptr) densities.push_back(density);
+    for (const std::size_t p : group.members) {
+      if (lastShape(populations_[p].name) == nullptr) continue;
+      names.push_back(&populations_[p]);
+      densities.push_back(lastShape(populations_[p].name));
     }
-    if (!densities.empty()) panels.push_back(distributionPanel(model.axes[axis], densities));
+    if (names.empty()) return;
+    const popc::Axis& axis = model_.axes[axes_.at(names.front()->name)];
+    if (names.front()->stratum) return addDistributions(figure, axis, group.name, names, densities, room);
+    figure.panels.push_back(distributionPanel(axis, densities));
   }
-  return panels;
+
+ private:
+  /// Where a total overflows, some methods still give the age profile.
+  const Density* lastShape(const std::string& population) const {
+    const auto last = [&](const std::string& name) { return last_.contains(name) ? last_.at(name) : nullptr; };
+    const Density* density = last(population);
+    const Density* profile = last(population + ".profile");
+    return profile != nullptr && (density == nullptr || profile->time > density->time) ? profile : density;
+  }
+
+  const Model& model_;
+  const Result& result_;
+  NamedList series_;
+  NamedList populations_;
+  std::unordered_map<std::string, std::size_t> axes_;
+  std::unordered_map<std::string, const Density*> last_;
+};
+
+constexpr int spikeClasses = 200;
+
+Density classMeans(const Density& density) {
+  Density means{density.population, density.time};
+  if (density.x.size() < 2) return means;
+  const double width = (density.x.back() - density.x.front()) / spikeClasses;
+  for (int j = 0; j < spikeClasses; ++j) {
+    means.x.push_back(density.x.front() + (j + 0.5) * width);
+    means.values.push_back(meanOver(density, means.x.back() - width / 2, means.x.back() + width / 2));
+  }
+  return means;
+}
+
+std::string moment(double time, bool averaged) {
+  return fmt::format("t = {:.7g}{}", time, averaged ? fmt::format(", in {} classes", spikeClasses) : "");
 }
 
 }  // namespace
@@ -90,10 +104,6 @@ std::string labelOf(const popc::Axis& axis) {
   return characters(axis.name).size() > 2 ? axis.name : (axis.isAge ? "age " : "size ") + axis.name;
 }
 
-Panel seriesPanel(const std::string& name, const std::vector<double>& times, const std::vector<double>& values) {
-  return {.title = name, .x = {"t"}, .curves = {{"", times, values}}};
-}
-
 double peakOf(const std::vector<double>& values) {
   double peak = 0;
   for (const double value : values) peak = std::isfinite(value) ? std::max(peak, value) : peak;
@@ -101,14 +111,7 @@ double peakOf(const std::vector<double>& values) {
 }
 
 std::optional<Density> averagedIfSpiked(const Density& density) {
-  constexpr int classes = 200;
-  if (density.x.size() < 2) return std::nullopt;
-  const double width = (density.x.back() - density.x.front()) / classes;
-  Density means{density.population, density.time};
-  for (int j = 0; j < classes; ++j) {
-    means.x.push_back(density.x.front() + (j + 0.5) * width);
-    means.values.push_back(meanOver(density, means.x.back() - width / 2, means.x.back() + width / 2));
-  }
+  const Density means = classMeans(density);
   const double peak = peakOf(means.values);
   return peak > 0 && peakOf(density.values) > 3 * peak ? std::optional(means) : std::nullopt;
 }
@@ -122,88 +125,105 @@ Panel distributionPanel(const popc::Axis& axis, const std::vector<const Density*
     densities[i] = means.value_or(*given[i]);
   }
   const Density& first = densities.front();
-  const Density& last = densities.back();
   const bool alone = densities.size() == 1;
-  Panel panel{.title = fmt::format("{} t = {:.7g}{}", alone ? first.population + " at" : "At", first.time,
-                                   averaged ? ", in 200 classes" : ""),
+  Panel panel{.title = (alone ? first.population + " at " : "At ") + moment(first.time, averaged),
               .x = {labelOf(axis)},
               .y = {.label = "density", .include = {0}}};
-  const bool pair = densities.size() == 2 && !first.x.empty() && !last.x.empty();
-  if (pair && areSexes(first.population, last.population)) {
-    drawPyramid(panel, first, last);
-  } else if (pair && areSexes(last.population, first.population)) {
-    drawPyramid(panel, last, first);
-  } else {
-    for (const Density& one : densities) panel.curves.push_back({alone ? "" : one.population, one.x, one.values});
-  }
+  for (const Density& one : densities) panel.curves.push_back({alone ? "" : one.population, one.x, one.values});
+  mirrorSexes(panel);
   return panel;
 }
 
-std::optional<Panel> namedPanel(const Model& model, const Result& result, const std::string& name) {
-  const auto column = std::ranges::find(result.series, name, &Column::name);
-  if (column != result.series.end()) return seriesPanel(name, result.times, column->values);
-  const auto population = std::ranges::find(model.populations, name, &Population::name);
-  const Density* density = lastShape(result, name);
-  if (population == model.populations.end() || density == nullptr) return std::nullopt;
-  return distributionPanel(model.axes[population->axis], {density});
+void addDistributions(Figure& figure, const popc::Axis& axis, const std::string& name,
+                      const std::vector<const Named*>& names, const std::vector<const Density*>& densities,
+                      std::size_t room) {
+  const bool averaged =
+      std::ranges::any_of(densities, [](const Density* one) { return averagedIfSpiked(*one).has_value(); });
+  std::vector<Density> means(averaged ? densities.size() : 0);
+  Bundle bundle{.name = name,
+                .when = " at " + moment(densities.front()->time, averaged),
+                .x = {labelOf(axis)},
+                .y = {.label = "density", .include = {0}},
+                .isDensity = true};
+  for (std::size_t i = 0; i < densities.size(); ++i) {
+    if (averaged) means[i] = classMeans(*densities[i]);
+    const Density& shown = averaged ? means[i] : *densities[i];
+    bundle.strands.push_back({names[i], shown.x, shown.values});
+  }
+  addBundle(figure, bundle, room);
 }
 
 std::vector<std::string> mainSeries(const Model& model, std::size_t most) {
-  const auto& series = model.series;
-  const auto rank = [&](const Series& one) {
-    const auto same = [&](const Series& other) { return other.value.value == one.value.value; };
-    const bool births = one.name.ends_with(".births");
-    const bool automatic = births || one.name.ends_with(".total");
-    const auto* named = series.data() + 2 * model.populations.size();
-    if (automatic && std::any_of(named, series.data() + series.size(), same)) return 3;
-    if (births) return one.value.value.dependsOn(ir::on::time | ir::on::solution) ? 2 : 3;
-    return std::ranges::count(model.populations, one.value.value, &Population::total) > 0 ? 0 : 1;
+  enum class Rank : std::uint8_t { total, named, births, hidden };
+  const auto isAutomatic = [](const std::string& name) {
+    return name.ends_with(".births") || name.ends_with(".total");
   };
-  std::vector<std::pair<int, std::size_t>> ranked;
-  for (std::size_t s = 0; s < series.size(); ++s) {
-    if (const int place = rank(series[s]); place < 3) ranked.emplace_back(place, s);
+  std::unordered_set<ir::Expr> namedValues;
+  std::unordered_set<ir::Expr> totals;
+  for (const Series& series : model.series) {
+    if (!isAutomatic(series.name)) namedValues.insert(series.value.value);
+  }
+  for (const Population& population : model.populations) totals.insert(population.total);
+  const auto rankOf = [&](std::size_t s) {
+    const std::string& name = model.series[s].name;
+    const ir::Expr value = model.series[s].value.value;
+    if (isAutomatic(name) && namedValues.contains(value)) return Rank::hidden;
+    if (name.ends_with(".births"))
+      return value.dependsOn(ir::on::time | ir::on::solution) ? Rank::births : Rank::hidden;
+    return totals.contains(value) ? Rank::total : Rank::named;
+  };
+  std::vector<std::pair<Rank, std::string>> ranked;
+  std::size_t named = 0;
+  for (const Group& group : groupsOf(seriesOf(model))) {
+    const Rank rank = rankOf(std::ranges::min(group.members, {}, rankOf));
+    if (rank != Rank::hidden) ranked.emplace_back(rank, group.name);
+    if (rank == Rank::named) ++named;
   }
   // Many totals must not crowd out all that the model asks for by name.
-  const auto named = static_cast<std::size_t>(std::ranges::count(ranked, 1, &std::pair<int, std::size_t>::first));
-  std::size_t totals = 0;
-  for (auto& [place, index] : ranked) {
-    if (place == 0 && ++totals > most - std::min(named, most / 3)) place = 2;
+  std::size_t totalsSeen = 0;
+  for (auto& [rank, name] : ranked) {
+    if (rank == Rank::total && ++totalsSeen > most - std::min(named, most / 3)) rank = Rank::births;
   }
-  std::ranges::sort(ranked);
+  std::ranges::stable_sort(ranked, {}, &std::pair<Rank, std::string>::first);
   ranked.resize(std::min(most, ranked.size()));
   std::vector<std::string> names(ranked.size());
-  std::ranges::transform(ranked, names.begin(), [&](auto entry) { return series[entry.second].name; });
+  std::ranges::transform(ranked, names.begin(), &std::pair<Rank, std::string>::second);
   return names;
 }
 
+bool isPlotName(const Model& model, const std::string& name) {
+  return !groupNamed(seriesOf(model), name).members.empty() || !groupNamed(populationsOf(model), name).members.empty();
+}
+
 void checkPlotNames(const Model& model, const std::vector<std::string>& names) {
-  std::vector<std::string> known(model.series.size());
-  std::ranges::transform(model.series, known.begin(), &Series::name);
-  std::ranges::transform(model.populations, std::back_inserter(known), &Population::name);
   for (const std::string& name : names) {
-    if (std::ranges::count(known, name) > 0) continue;
-    throw Failure({Code::badOption,
-                   {},
-                   fmt::format("the model has no series or population '{}'", name),
-                   suggest(name, known, "it has " + listInWords(known))});
+    if (isPlotName(model, name)) continue;
+    NamedList known = seriesOf(model);
+    std::ranges::copy(populationsOf(model), std::back_inserter(known));
+    refuseName(known, name, "the model has no series or population");
   }
+}
+
+void addNamedPanels(Figure& figure, const Model& model, const Result& result, const std::string& name,
+                    std::size_t room) {
+  RunPanels(model, result).addNamed(figure, name, room);
 }
 
 Figure runFigure(const Model& model, const Result& result, const std::vector<std::string>& names,
                  std::size_t maxPanels) {
-  Figure figure{titleOf(model)};
-  std::vector<Panel> distributions = names.empty() ? lastDistributions(model, result) : std::vector<Panel>();
+  Figure figure{.title = titleOf(model), .note = result.failure ? "Incomplete: " + result.failure->message : ""};
+  const RunPanels panels(model, result);
+  std::vector<Group> distributions = names.empty() ? panels.distributions() : std::vector<Group>();
   distributions.resize(std::min(distributions.size(), maxPanels / 2));
   auto chosen = names.empty() ? mainSeries(model, maxPanels - distributions.size()) : names;
   // A method may add a series of its own, such as the logarithm of that total.
   for (std::size_t s = model.series.size(); names.empty() && maxPanels > 0 && s < result.series.size(); ++s) {
     chosen.push_back(result.series[s].name);
   }
-  for (const std::string& name : chosen) {
-    if (auto panel = namedPanel(model, result, name)) figure.panels.push_back(std::move(*panel));
-  }
-  std::ranges::move(distributions, std::back_inserter(figure.panels));
-  if (result.failure) figure.note = "Incomplete: " + result.failure->message;
+  const std::size_t room = roomForEach(maxPanels, chosen.size() + distributions.size());
+  for (const std::string& name : chosen) panels.addNamed(figure, name, room);
+  for (const Group& group : distributions) panels.addDensities(figure, group, room);
+  if (hasStrata(seriesOf(model))) reserveColours(figure);
   return figure;
 }
 

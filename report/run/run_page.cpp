@@ -9,6 +9,8 @@
 #include "report/plot/svg.h"
 #include "report/run/density_figures.h"
 #include "report/run/run_figure.h"
+#include "report/strata/brief.h"
+#include "report/strata/panels.h"
 #include "report/text/display.h"
 #include "runtime/problem/parameters.h"
 #include "support/text.h"
@@ -62,11 +64,34 @@ std::string alerts(const Result& result) {
   return html;
 }
 
+/// The page tells of a failure at its top.
+Figure unalarmedFigure(const Model& model, const Result& result, const std::vector<std::string>& names) {
+  constexpr std::size_t usualPanels = 24;
+  Figure figure{titleOf(model)};
+  for (const std::string& name : names) {
+    addNamedPanels(figure, model, result, name, std::clamp<std::size_t>(usualPanels / names.size(), 2, panelsOnPaper));
+  }
+  if (hasStrata(seriesOf(model))) reserveColours(figure);
+  return figure;
+}
+
+/// The slider has one panel for each family, which cannot show many strata.
+std::string strataSection(const Model& model, const Result& result) {
+  const NamedList populations = populationsOf(model);
+  std::vector<std::string> names;
+  for (const Group& group : groupsOf(populations)) {
+    if (group.members.size() > 2 && names.size() < panelsOnPaper) names.push_back(group.name);
+  }
+  const Figure figure = unalarmedFigure(model, result, names);
+  return figure.panels.empty() ? "" : section("Strata at the end", toSvg(figure));
+}
+
 std::string seriesSection(const Model& model, const Result& result) {
   auto names = mainSeries(model, maxSeries);
   for (std::size_t s = model.series.size(); s < result.series.size(); ++s) names.push_back(result.series[s].name);
-  Figure figure = runFigure(model, result, names, maxSeries);
-  figure.note = names.size() >= maxSeries ? fmt::format("{} of {} series.", maxSeries, model.series.size()) : "";
+  Figure figure = unalarmedFigure(model, result, names);
+  if (names.size() >= maxSeries)
+    addNote(figure, fmt::format("{} of {} series.", maxSeries, groupsOf(seriesOf(model)).size()));
   Table ends{{"Series", "At the start", "At the end", "Least", "Greatest"}};
   for (const auto& [name, values] : result.series) {
     if (values.empty()) continue;
@@ -81,7 +106,7 @@ std::string seriesSection(const Model& model, const Result& result) {
       ends.back().push_back(fmt::format("{:.7g}", value));
     }
   }
-  return section("Series", toSvg(figure) + htmlTable(ends));
+  return section("Series", toSvg(figure) + htmlTable(abridged(ends, maxSeries)));
 }
 
 double pointsPerTime(const Problem& problem) {
@@ -90,10 +115,12 @@ double pointsPerTime(const Problem& problem) {
 
 /// Round times, as the rows have where they are not too few.
 std::vector<double> sliderTimes(const Problem& problem) {
-  const auto most = static_cast<std::size_t>(std::clamp(2e7 / pointsPerTime(problem), 10.0, 160.0));
+  // A family has several curves in each frame, and the page holds every frame.
+  const double mostFrames = hasStrata(populationsOf(*problem.model)) ? 40 : 160;
+  const auto most = static_cast<std::size_t>(std::clamp(2e7 / pointsPerTime(problem), 10.0, mostFrames));
   const std::size_t gaps = problem.rowTimes.size() - 1;
   std::vector<double> times;
-  if (gaps < 50) {
+  if (gaps < 50 && gaps <= most) {
     const std::size_t count = gaps * ((std::min<std::size_t>(most, 100) + gaps - 1) / gaps);
     times.resize(count);
     for (std::size_t i = 0; i < count; ++i)
@@ -133,7 +160,7 @@ std::string parameterSection(const Result& result) {
   for (const auto& [name, value] : result.parameters) {
     table.push_back({name, std::visit([](const auto& held) { return fmt::format("{}", held); }, value)});
   }
-  return table.size() == 1 ? "" : section("Parameters", htmlTable(table));
+  return table.size() == 1 ? "" : section("Parameters", htmlTable(abridged(table, maxSeries)));
 }
 
 std::string methodSection(const Problem& problem, const Result& result) {
@@ -180,6 +207,7 @@ std::string runPage(const Problem& problem, const Result& result) {
   const DensityFigures figures(model, result);
   if (figures.times().size() > 1) html += section("Density over time", toSvg(figures.heatMaps()));
   if (!figures.times().empty()) html += sliderSection(figures, sliderTimes(problem));
+  html += strataSection(model, result);
   return page(titleOf(model), html + parameterSection(result) + methodSection(problem, result) + modelSection(model));
 }
 

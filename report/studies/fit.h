@@ -14,7 +14,7 @@ struct FitReport {
 
   std::string text(Format format) const;
   /// The data as points, and the series of a run at the estimates as lines.
-  plot::Figure figure(const Result& run) const;
+  plot::Figure figure(const Result& run, plot::Medium medium) const;
 };
 
 }  // namespace popc

@@ -1,172 +1,211 @@
 #include "report/sweep/figure.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
+#include <numeric>
 
+#include "report/strata/panels.h"
+#include "report/sweep/factors.h"
 #include "report/sweep/rows.h"
-#include "support/text.h"
+#include "report/text/display.h"
 
 namespace popc::sweep {
 namespace {
 
 constexpr std::size_t maxPanels = 4;
 constexpr std::size_t maxLines = 6;
+constexpr std::size_t maxNamedTrajectories = 8;
+constexpr std::size_t maxFaintTrajectories = 60;
+
+using Points = std::vector<std::size_t>;
 
 class Drawing {
  public:
-  Drawing(const Plan& plan, const Table& rows) : plan_(plan), design_(plan.design()), rows_(rows) {
-    for (std::size_t i = 0; i < design_.variations.size(); ++i) {
-      if (design_.samples > 0 || design_.variations[i].count() > 1) changing_.push_back(i);
-    }
-    if (changing_.empty()) changing_ = {0};
-  }
+  Drawing(const Plan& plan, const std::vector<Outcome>& outcomes)
+      : plan_(plan), outcomes_(outcomes), factors_(factorsOf(plan.design(), outcomes.size())) {}
 
-  plot::Figure draw(const std::vector<std::size_t>& columns) {
-    for (const std::size_t column : columns) {
-      if (design_.samples > 0 || changing_.size() > 2) {
-        for (const std::size_t parameter : changing_) addScatter(column, parameter);
-      } else if (changing_.size() == 1) {
-        addLine(column);
-      } else if (const auto few = [&](std::size_t i) { return isText(i) || count(i) <= maxLines; };
-                 std::ranges::any_of(changing_, few)) {
-        const bool firstIsGroup =
-            isText(changing_[0]) || (!isText(changing_[1]) && count(changing_[0]) < count(changing_[1]));
-        addLines(column, changing_[firstIsGroup ? 1 : 0], changing_[firstIsGroup ? 0 : 1]);
-      } else {
-        addHeatMap(column);
+  plot::Figure draw(const std::vector<Drawn>& drawn, std::size_t most) {
+    const bool scattered = isScattered(plan_.design()) || factors_.size() > 2;
+    const bool alongOne = !plan_.hasTrajectories() && !scattered && factors_.size() == 1;
+    const std::size_t room =
+        plot::roomForEach(scattered && !plan_.hasTrajectories() ? most / factors_.size() : most, drawn.size());
+    for (const auto& [group, part] : drawn) {
+      part_ = part;
+      if (alongOne && group.members.size() > 1) {
+        addStrata(group, room);
+        continue;
+      }
+      for (const Group& shown : oneByOne(figure_, plan_.results(), group, room)) {
+        if (plan_.hasTrajectories()) {
+          addTrajectories(shown);
+        } else if (scattered) {
+          for (const Factor& factor : factors_) addScatter(shown, factor);
+        } else {
+          alongOne ? addLine(shown) : addGrid(shown);
+        }
       }
     }
     return std::move(figure_);
   }
 
  private:
-  bool isText(std::size_t column) const { return plan_.variesText(column); }
-  std::size_t count(std::size_t parameter) const { return design_.variations[parameter].count(); }
-
-  /// A text counts as its place in its list.
-  double number(const std::vector<std::string>& row, std::size_t column) const {
-    if (!isText(column)) {
-      return column < row.size() ? parseNumber(row[column]).value_or(undefined) : undefined;
-    }
-    const auto& listed = design_.variations[column].listed;
-    return static_cast<double>(std::ranges::find(listed, row[column]) - listed.begin() + 1);
+  plot::Axis axisOf(const Factor& factor) {
+    if (factor.isText()) addNote(figure_, keyOf(factor));
+    return factor.axis;
   }
 
-  plot::Axis axisOf(std::size_t parameter) const {
-    const Variation& variation = design_.variations[parameter];
-    std::string label = variation.name;
-    for (std::size_t i = 0; isText(parameter) && i < variation.listed.size(); ++i) {
-      label += fmt::format("{} {} {}", i == 0 ? ":" : ",", i + 1, variation.listed[i]);
-    }
-    return {label, variation.logarithmic && variation.lo > 0};
+  plot::Panel& addPanel(const Group& shown, const Factor& along) {
+    const plot::Axis axis = axisOf(along);
+    return figure_.panels.emplace_back(plot::Panel{.title = shown.name + plan_.parts()[part_], .x = axis});
   }
 
-  plot::Panel& addPanel(std::size_t column, std::size_t parameter) {
-    return figure_.panels.emplace_back(plot::Panel{.title = plan_.columns()[column], .x = axisOf(parameter)});
+  /// From left to right.
+  Points pointsAlong(const Factor& factor) const {
+    Points points(outcomes_.size());
+    std::iota(points.begin(), points.end(), 0);
+    std::ranges::stable_sort(points, {}, [&](std::size_t index) { return factor.values[index]; });
+    return points;
   }
 
-  /// Of the rows that are `wanted`, from left to right.
-  plot::Curve curveOf(std::size_t column, std::size_t parameter,
-                      const std::function<bool(const std::vector<std::string>&)>& wanted = {}) const {
-    std::vector<std::pair<double, double>> points;
-    for (const auto& row : rows_) {
-      if (!wanted || wanted(row)) points.emplace_back(number(row, parameter), number(row, column));
-    }
-    std::ranges::sort(points, {}, &std::pair<double, double>::first);
+  plot::Curve curveOf(const std::vector<std::size_t>& summed, std::size_t part, const Factor& along,
+                      const Points& points) const {
     plot::Curve curve{.style = points.size() < 12 ? plot::Style::linePoints : plot::Style::solid};
-    if (isText(parameter)) curve.style = plot::Style::points;
-    for (const auto& [x, y] : points) {
-      curve.x.push_back(x);
-      curve.y.push_back(y);
+    if (along.isText()) curve.style = plot::Style::points;
+    for (const std::size_t index : points) {
+      curve.x.push_back(along.values[index]);
+      curve.y.push_back(plan_.sumOf(outcomes_[index], summed, part));
     }
     return curve;
   }
 
-  void addScatter(std::size_t column, std::size_t parameter) {
-    addPanel(column, parameter).curves.emplace_back(curveOf(column, parameter)).style = plot::Style::points;
+  void addStrata(const Group& family, std::size_t room) {
+    const Points points = pointsAlong(factors_[0]);
+    std::vector<plot::Curve> curves;
+    for (const std::size_t result : family.members) curves.push_back(curveOf({result}, part_, factors_[0], points));
+    plot::Bundle bundle{
+        .name = family.name + plan_.parts()[part_], .x = axisOf(factors_[0]), .style = curves.front().style};
+    for (std::size_t i = 0; i < curves.size(); ++i)
+      bundle.strands.push_back({&plan_.results()[family.members[i]], curves[i].x, curves[i].y});
+    addBundle(figure_, bundle, room);
   }
 
-  void addLine(std::size_t column) {
-    plot::Panel& panel = addPanel(column, changing_[0]);
-    panel.curves.push_back(curveOf(column, changing_[0]));
-    const auto& names = plan_.columns();
-    if (column + 2 >= names.size() || names[column + 1] != names[column] + ".min") return;
+  void addScatter(const Group& shown, const Factor& along) {
+    addPanel(shown, along).curves.emplace_back(curveOf(shown.members, part_, along, pointsAlong(along))).style =
+        plot::Style::points;
+  }
+
+  void addLine(const Group& shown) {
+    const Points points = pointsAlong(factors_[0]);
+    plot::Panel& panel = addPanel(shown, factors_[0]);
+    panel.curves.push_back(curveOf(shown.members, part_, factors_[0], points));
+    if (part_ != 0 || plan_.parts().size() == 1) return;
     panel.curves.front().name = "at the end";
-    for (const std::size_t bound : {column + 1, column + 2}) {
-      plot::Curve& curve = panel.curves.emplace_back(curveOf(bound, changing_[0]));
+    for (const char* bound : {".min", ".max"}) {
+      plot::Curve& curve =
+          panel.curves.emplace_back(curveOf(shown.members, partNamed(plan_, bound), factors_[0], points));
       curve.name = "least and most, late in the run";
       if (curve.style != plot::Style::points) curve.style = plot::Style::dashed;
     }
   }
 
-  void addLines(std::size_t column, std::size_t along, std::size_t group) {
-    plot::Panel& panel = addPanel(column, along);
-    const Variation& variation = design_.variations[group];
-    for (std::size_t i = 0; i < variation.count(); ++i) {
-      const std::string value = variation.nth(i);
-      panel.curves.push_back(curveOf(column, along, [&](const auto& row) { return row[group] == value; }));
-      panel.curves.back().name =
-          isText(group) ? value : fmt::format("{} = {:.4g}", variation.name, parseNumber(value).value_or(0));
+  void addGrid(const Group& shown) {
+    const auto isFew = [](const Factor& factor) { return factor.isText() || factor.levels.size() <= maxLines; };
+    if (std::ranges::none_of(factors_, isFew)) return addHeatMap(shown);
+    const bool firstIsGroup =
+        factors_[0].isText() || (!factors_[1].isText() && factors_[0].levels.size() < factors_[1].levels.size());
+    const Factor& group = factors_[firstIsGroup ? 0 : 1];
+    const Factor& along = factors_[firstIsGroup ? 1 : 0];
+    plot::Panel& panel = addPanel(shown, along);
+    for (const double level : group.levels) {
+      Points points = pointsAlong(along);
+      std::erase_if(points, [&](std::size_t index) { return group.values[index] != level; });
+      panel.curves.emplace_back(curveOf(shown.members, part_, along, points)).name = group.describe(level);
     }
   }
 
-  std::vector<double> sortedValues(std::size_t parameter) const {
-    std::vector<double> values(count(parameter));
-    for (std::size_t i = 0; i < values.size(); ++i)
-      values[i] = parseNumber(design_.variations[parameter].nth(i)).value_or(0);
+  static std::vector<double> sortedLevels(const Factor& factor) {
+    std::vector<double> values = factor.levels;
     std::ranges::sort(values);
     values.erase(std::ranges::unique(values).begin(), values.end());
     return values;
   }
 
-  void addHeatMap(std::size_t column) {
-    plot::Panel& panel = addPanel(column, changing_[0]);
-    panel.y = axisOf(changing_[1]);
-    plot::HeatMap& heat = panel.heat.emplace(plot::HeatMap{sortedValues(changing_[0]), sortedValues(changing_[1])});
+  void addHeatMap(const Group& shown) {
+    plot::Panel& panel = addPanel(shown, factors_[0]);
+    panel.y = factors_[1].axis;
+    plot::HeatMap& heat = panel.heat.emplace(plot::HeatMap{sortedLevels(factors_[0]), sortedLevels(factors_[1])});
     heat.values.assign(heat.x.size() * heat.y.size(), undefined);
     const auto place = [](const std::vector<double>& values, double value) {
       return std::min<std::size_t>(std::ranges::lower_bound(values, value) - values.begin(), values.size() - 1);
     };
-    for (const auto& row : rows_) {
-      heat.values[place(heat.y, number(row, changing_[1])) * heat.x.size() + place(heat.x, number(row, changing_[0]))] =
-          number(row, column);
+    for (std::size_t index = 0; index < outcomes_.size(); ++index) {
+      heat.values[place(heat.y, factors_[1].values[index]) * heat.x.size() + place(heat.x, factors_[0].values[index])] =
+          plan_.sumOf(outcomes_[index], shown.members, part_);
     }
   }
 
+  /// `count` of the points, evenly from the first to the last.
+  Points spread(std::size_t count) const {
+    const Points all = pointsAlong(factors_[0]);
+    Points points(std::min(count, all.size()));
+    for (std::size_t i = 0; i < points.size(); ++i)
+      points[i] = all[i * (all.size() - 1) / std::max<std::size_t>(points.size() - 1, 1)];
+    return points;
+  }
+
+  plot::Curve trajectory(const Group& shown, std::size_t index) const {
+    std::vector<std::string> settings;
+    for (const Factor& factor : factors_) settings.push_back(factor.describe(factor.values[index]));
+    plot::Curve curve{plot::shortened(fmt::format("{}", fmt::join(settings, ", ")), 70), outcomes_[index].times};
+    for (std::size_t row = 0; row < curve.x.size(); ++row)
+      curve.y.push_back(plan_.sumOf(outcomes_[index], shown.members, row));
+    return curve;
+  }
+
+  void addTrajectories(const Group& shown) {
+    plot::Panel& panel = figure_.panels.emplace_back(plot::Panel{.title = shown.name, .x = {"t"}});
+    const bool areFew = outcomes_.size() <= maxNamedTrajectories;
+    const Points named = spread(areFew ? maxNamedTrajectories : 3);
+    for (const std::size_t index : named) panel.curves.push_back(trajectory(shown, index));
+    for (const std::size_t index : spread(maxFaintTrajectories)) {
+      if (std::ranges::count(named, index) > 0) continue;
+      plot::Curve& curve = panel.curves.emplace_back(trajectory(shown, index));
+      curve.name = "other points";
+      curve.style = plot::Style::faint;
+    }
+    if (outcomes_.size() <= maxFaintTrajectories) return;
+    addNote(figure_, fmt::format("{} of {} points are drawn, evenly along {}.", panel.curves.size(), outcomes_.size(),
+                                 factors_[0].name));
+  }
+
   const Plan& plan_;
-  const Design& design_;
-  const Table& rows_;
-  std::vector<std::size_t> changing_;  ///< the parameters that take more than one value
+  const std::vector<Outcome>& outcomes_;
+  std::vector<Factor> factors_;
+  std::size_t part_ = 0;  ///< of the result that is being drawn
   plot::Figure figure_;
 };
 
 }  // namespace
 
-std::vector<std::size_t> columnsToDraw(const Plan& plan, const std::vector<std::string>& names) {
-  const auto& all = plan.columns();
-  const std::size_t first = plan.design().variations.size() + 1;
-  const std::vector<std::string> results(all.begin() + static_cast<std::ptrdiff_t>(first), all.end());
-  std::vector<std::size_t> columns;
-  for (const std::string& name : names) {
-    const auto found = std::ranges::find(results, name);
-    if (found == results.end()) {
-      refuseOption(fmt::format("the sweep has no result '{}'", name),
-                   suggest(name, results, "it has " + listInWords(results)));
-    }
-    columns.push_back(first + (found - results.begin()));
+std::vector<Drawn> resultsToDraw(const Plan& plan, const std::vector<std::string>& names) {
+  std::vector<Drawn> drawn;
+  for (Group& group : groupsNamed(plan.results(), resultNames(plan, names), lacksResult)) {
+    drawn.push_back({std::move(group), partNamed(plan, names[drawn.size()])});
   }
-  const std::size_t room =
-      plan.design().samples > 0 || first > 3 ? std::max<std::size_t>(1, maxPanels / (first - 1)) : maxPanels;
-  for (std::size_t i = first; names.empty() && i < all.size() && columns.size() < room; ++i) {
-    if (!isStatistic(all[i]) && !all[i].ends_with(".births")) columns.push_back(i);
+  if (!names.empty()) return drawn;
+  const std::size_t factors = factorsOf(plan.design(), 0).size();
+  const bool scattered = !plan.hasTrajectories() && (isScattered(plan.design()) || factors > 2);
+  const std::size_t room = scattered ? std::max<std::size_t>(1, maxPanels / factors) : maxPanels;
+  for (const Group& group : groupsOf(plan.results())) {
+    if (drawn.size() < room && !group.name.ends_with(".births")) drawn.push_back({group});
   }
-  return columns;
+  return drawn;
 }
 
-plot::Figure figureOf(const Plan& plan, const Table& rows, const std::vector<std::size_t>& columns) {
-  return Drawing(plan, rows).draw(columns);
+plot::Figure figureOf(const Plan& plan, const std::vector<Outcome>& outcomes, const std::vector<Drawn>& drawn,
+                      plot::Medium medium) {
+  return Drawing(plan, outcomes).draw(drawn, panelsOn(medium));
 }
 
 }  // namespace popc::sweep

@@ -1,15 +1,22 @@
 #pragma once
 
 #include "report/plot/figure.h"
-#include "report/text/table.h"
 #include "studies/sweep/plan.h"
 
 namespace popc::sweep {
 
-/// The columns that --series names, or else the first few final values. Throws Failure for an unknown name.
-std::vector<std::size_t> columnsToDraw(const Plan& plan, const std::vector<std::string>& names);
+/// A result or a family of them, and which of Plan::parts().
+struct Drawn {
+  Group group;
+  std::size_t part = 0;
+};
 
-/// Lines against one parameter, heat maps over two, and otherwise points against each.
-plot::Figure figureOf(const Plan& plan, const Table& rows, const std::vector<std::size_t>& columns);
+/// What --series names, or else the first few final values. Throws Failure for an unknown name.
+std::vector<Drawn> resultsToDraw(const Plan& plan, const std::vector<std::string>& names);
+
+/// Lines against one parameter, heat maps over two, and otherwise points against each. Trajectories are lines against
+/// time, one for each point.
+plot::Figure figureOf(const Plan& plan, const std::vector<Outcome>& outcomes, const std::vector<Drawn>& drawn,
+                      plot::Medium medium);
 
 }  // namespace popc::sweep

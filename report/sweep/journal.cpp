@@ -7,7 +7,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "report/sweep/rows.h"
+#include <utility>
 #include "support/files.h"
 
 namespace popc::sweep {
@@ -29,8 +29,8 @@ bool hasContent(const std::string& file) {
 
 std::string Journal::recordOf(const std::string& file) { return file + ".resume"; }
 
-Journal::Journal(const std::string& name, const Plan& plan, const std::string& identity, bool resume,
-                 const TakeLine& old)
+Journal::Journal(const std::string& name, const Rows& rows, const std::string& identity, bool resume,
+                 const TakePoint& old)
     : final_(name) {
   std::error_code ignored;
   if (fs::is_symlink(name, ignored)) final_ = fs::weakly_canonical(name, ignored).string();
@@ -39,10 +39,10 @@ Journal::Journal(const std::string& name, const Plan& plan, const std::string& i
   const bool continues = resume && hasContent(working_);
   if (continues) checkIdentity(identity);
   open();
-  const long kept = continues ? readRows(plan, old) : 0;
+  const long kept = continues ? readRows(rows, old) : 0;
   if (ftruncate(fileno(file_.get()), kept) != 0) refuseToWrite(working_, lastError());
   if (!continues) writeFile(recordOf(working_), identity);
-  if (kept == 0) write(commaSeparated({plan.columns()}));
+  if (kept == 0) write(rows.header());
 }
 
 void Journal::open() {
@@ -59,28 +59,47 @@ void Journal::checkIdentity(const std::string& identity) const {
   if (!record)
     refuseToResume(working_, fmt::format("'{}', which says what sweep it holds, is not there", recordOf(working_)));
   std::istringstream now(identity);
-  for (std::string line, before; std::getline(now, line);) {
-    if (std::getline(record, before) && before == line) continue;
-    refuseToResume(working_, line.substr(0, line.find(':')) + " has changed since it was begun");
+  while (now || record) {
+    std::string line;
+    std::string before;
+    std::getline(now, line);
+    std::getline(record, before);
+    if (before == line) continue;
+    const std::string& differing = line.empty() ? before : line;
+    refuseToResume(working_, differing.substr(0, differing.find(':')) + " has changed since it was begun");
   }
 }
 
-/// Returns the length of what is sound. A kill may have left half a row after that.
-long Journal::readRows(const Plan& plan, const TakeLine& old) {
+/// Returns the length of what is sound. A kill may have left half a row after that or, in long form, half a point.
+long Journal::readRows(const Rows& rows, const TakePoint& old) {
   std::ifstream file(working_, std::ios::binary);
   long length = 0;
+  std::string first;
+  std::string point;
+  const auto passPoint = [&] {
+    length += static_cast<long>(point.size());
+    if (!point.empty()) old(points_++, std::exchange(point, {}));
+  };
+  std::size_t number = 0;
   for (std::string line; std::getline(file, line) && !file.eof() && !line.starts_with("# incomplete");) {
     line += '\n';
-    const bool isHeader = length == 0;
-    if (isHeader ? line != commaSeparated({plan.columns()})
-                 : rows_ == plan.size() || !line.starts_with(lineStart(plan, rows_))) {
-      refuseToResume(working_, fmt::format("line {} is not as this sweep writes it", isHeader ? 1 : rows_ + 2));
+    const bool isHeader = ++number == 1;
+    if (!point.empty() && rows.continues(points_, first, line)) {
+      point += line;
+      continue;
     }
-    length += static_cast<long>(line.size());
-    if (isHeader) continue;
-    old(line);
-    ++rows_;
+    passPoint();
+    if (isHeader ? line != rows.header()
+                 : points_ == rows.plan().size() || !line.starts_with(rows.lineStart(points_))) {
+      refuseToResume(working_, fmt::format("line {} is not as this sweep writes it", number));
+    }
+    if (isHeader) {
+      length = static_cast<long>(line.size());
+    } else {
+      point = first = line;
+    }
   }
+  if (!rows.isLong()) passPoint();
   return length;
 }
 
@@ -89,9 +108,9 @@ void Journal::write(const std::string& text) {
   refuseToWrite(working_, lastError(), "the rows so far are kept; --resume goes on from there");
 }
 
-void Journal::append(const std::string& line) {
-  write(line);
-  ++rows_;
+void Journal::append(const std::string& lines) {
+  write(lines);
+  ++points_;
 }
 
 void Journal::abandon() { write(csvComment("incomplete")); }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "report/text/display.h"
 #include "support/text.h"
 
 namespace popc {
@@ -22,7 +23,8 @@ std::string aligned(const Table& table, Align align) {
   for (const auto& row : table) {
     for (std::size_t c = 0; c < row.size(); ++c) {
       const std::string padding(widths[c] - characters(row[c]).size(), ' ');
-      text += (align == Align::left ? row[c] + padding : padding + row[c]) + "  ";
+      const std::string cell = plot::displayable(row[c]);
+      text += (align == Align::left ? cell + padding : padding + cell) + "  ";
     }
     text.erase(text.find_last_not_of(' ') + 1);
     text += '\n';

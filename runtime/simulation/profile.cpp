@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <unordered_map>
 #include "runtime/level/evaluator.h"
 
 namespace popc {
@@ -58,17 +59,20 @@ double meanOver(const Density& density, double from, double to) {
 ir::Exprs loadRow(const Model& model, const Result& result, std::size_t row, ir::Frame& frame) {
   frame[model.time] = result.times[row];
   ir::Exprs loaded;
+  std::unordered_map<std::string_view, const Column*> columns;
+  for (const Column& column : result.series) columns[column.name] = &column;
   for (const Series& series : model.series) {
     const ir::Expr value = series.value.value;
-    const auto column = std::ranges::find(result.series, series.name, &Column::name);
-    if (column == result.series.end() || !isLeaf(value->op) || !value.dependsOn(ir::on::totals)) continue;
-    frame[value] = column->values[row];
+    const auto column = columns.find(series.name);
+    if (column == columns.end() || !isLeaf(value->op) || !value.dependsOn(ir::on::totals)) continue;
+    frame[value] = column->second->values[row];
     loaded.push_back(value);
   }
   return loaded;
 }
 
-Density profileOf(const Problem& problem, const Result& result, std::size_t axis, ir::Expr formula) {
+std::vector<Density> profilesOf(const Problem& problem, const Result& result, std::size_t axis,
+                                const ir::Exprs& formulas) {
   const Model& model = *problem.model;
   Evaluator evaluator(model, jit::Execution::interpreted);
   Level level = evaluator.makeLevel(problem, GaussBasis::of(2));
@@ -87,17 +91,17 @@ Density profileOf(const Problem& problem, const Result& result, std::size_t axis
   };
   // Terms read the time and the states; afterwards the run's own totals replace those from the samples.
   loadEnd();
-  if (!evaluator.plan().neededFor({formula}).empty()) evaluator.computeTerms(level);
+  if (!evaluator.plan().neededFor(formulas).empty()) evaluator.computeTerms(level);
   loadEnd();
 
   const double* x = level.values(model.axes[axis].position);
-  Density profile{"", level.frame[model.time], {x, x + level.nodes(axis)}, std::vector<double>(level.nodes(axis))};
-  ir::Interpreter interpreter({formula});
-  for (std::size_t node = 0; node < profile.x.size(); ++node) {
+  std::vector<Density> profiles(formulas.size(), {"", level.frame[model.time], {x, x + level.nodes(axis)}});
+  ir::Interpreter interpreter(formulas);
+  for (std::size_t node = 0; node < level.nodes(axis); ++node) {
     interpreter.run(level.frame, node);
-    profile.values[node] = interpreter[0];
+    for (std::size_t i = 0; i < profiles.size(); ++i) profiles[i].values.push_back(interpreter[i]);
   }
-  return profile;
+  return profiles;
 }
 
 }  // namespace popc

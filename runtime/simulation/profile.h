@@ -15,8 +15,9 @@ double meanOver(const Density& density, double from, double to);
 /// Puts a row's time into `frame`, with the totals and states that are series of the result, and returns those.
 ir::Exprs loadRow(const Model& model, const Result& result, std::size_t row, ir::Frame& frame);
 
-/// A formula along an axis at the end of a result, which may be empty if the formula does not read the solution.
-/// It is computed from the result's samples of the densities: good for a plot, but not to the run's tolerance.
-Density profileOf(const Problem& problem, const Result& result, std::size_t axis, ir::Expr formula);
+/// Formulas along an axis at the end of a result, which may be empty if they do not read the solution.
+/// They are computed from the result's samples of the densities: good for a plot, but not to the run's tolerance.
+std::vector<Density> profilesOf(const Problem& problem, const Result& result, std::size_t axis,
+                                const ir::Exprs& formulas);
 
 }  // namespace popc

@@ -8,6 +8,7 @@
 #include "compiler/ir/interpreter.h"
 #include "numerics/latin_hypercube.h"
 #include "runtime/problem/parameters.h"
+#include "studies/settings.h"
 #include "studies/sweep/design.h"
 
 namespace popc {
@@ -18,14 +19,42 @@ using fitting::Vector;
 /// Tighter than a plain run's, because slopes are taken from differences of runs.
 constexpr double usualTolerance = 1e-7;
 
+constexpr std::size_t maxFree = 500;
+
+[[noreturn]] void refuseToFit(const Parameter& parameter, const std::string& name, std::string_view why,
+                              std::string hint = "") {
+  throw Failure({Code::badOption, parameter.span, fmt::format("{} cannot be fitted: {}", name, why), std::move(hint)});
+}
+
+std::vector<std::string> freeStrata(const Model& model, const std::vector<std::string>& free) {
+  std::vector<std::string> names;
+  for (const std::string& written : free) {
+    const Target target(model, written);
+    const Parameter& parameter = *target.parameter;
+    if (parameter.text) refuseToFit(parameter, written, "it is text");
+    if (decidesStrata(model, parameter)) {
+      refuseToFit(
+          parameter, written, "it decides the strata, and so cannot change gradually",
+          fmt::format("fit once for each value, with --set {}=VALUE, and compare the log-likelihoods", written));
+    }
+    if (names.size() + target.strata.size() > maxFree) {
+      refuseToFit(parameter, written,
+                  fmt::format("it has {} strata, and a fit takes up to {} values", target.strata.size(), maxFree),
+                  "free some strata by their labels, or write it as a formula of a few parameters");
+    }
+    std::ranges::copy(target.names(), std::back_inserter(names));
+  }
+  return names;
+}
+
 }  // namespace
 
-Fitter::Fitter(const Model& model, RunOptions options, const Observations& observations, std::vector<std::string> free,
-               ErrorModel errors)
+Fitter::Fitter(const Model& model, RunOptions options, const Observations& observations,
+               const std::vector<std::string>& free, ErrorModel errors)
     : model_(model),
       options_(std::move(options)),
       observations_(observations),
-      free_(std::move(free)),
+      free_(freeStrata(model, free)),
       times_(observations.times()),
       accuracy_(std::min(10 * options_.tol.value_or(usualTolerance), 1e-3)),
       likelihood_(observations, errors, free_.size(), accuracy_),
@@ -56,17 +85,15 @@ Fitter::Fitter(const Model& model, RunOptions options, const Observations& obser
 
 void Fitter::settleUnknowns(const Problem& problem) {
   for (const std::string& name : free_) {
-    const Parameter& parameter = settableParameter(model_, name);
-    const auto refuse = [&](std::string_view why) {
-      return Failure({Code::badOption, parameter.span, fmt::format("{} cannot be fitted: {}", name, why), ""});
-    };
-    if (parameter.text) throw refuse("it is text");
-    if (std::ranges::count(free_, name) > 1) throw refuse("--free names it twice");
-    const double value = given_.emplace_back(problem.frame[parameter.leaf]);
-    fitting::Unknown& unknown = unknowns_.emplace_back(fitting::Unknown{-HUGE_VAL, HUGE_VAL});
-    if (parameter.lowest) unknown = {problem.value(parameter.lowest), problem.value(parameter.highest)};
-    if (!std::isfinite(value) || unknown.lowest == unknown.highest)
-      throw refuse("it has no finite value with room to move");
+    const Target target(model_, name);
+    const Parameter& parameter = *target.parameter;
+    if (std::ranges::count(free_, name) > 1) refuseToFit(parameter, name, "--free names it twice");
+    const double value = given_.emplace_back(parameterValue(parameter, problem.frame, target.strata.front()));
+    const ir::Interval range = target.range(problem.frame);
+    fitting::Unknown& unknown = unknowns_.emplace_back(fitting::Unknown{range.lo, range.hi});
+    if (!std::isfinite(value) || range.lo == range.hi)
+      refuseToFit(parameter, name, "it has no finite value with room to move");
+    assign(model_, options_.parameters, name, fmt::format("{}", value));
     unknown.scale = value != 0 ? std::abs(value) : std::min(1.0, unknown.highest - unknown.lowest);
   }
 }

@@ -39,8 +39,9 @@ class Fitter {
     double logLikelihood = -HUGE_VAL;
   };
 
-  /// Runs the model once. Throws Failure if the request is wrong.
-  Fitter(const Model& model, RunOptions options, const Observations& observations, std::vector<std::string> free,
+  /// Each stratum of what `free` names is estimated for itself. Runs the model once. Throws Failure if the request is
+  /// wrong.
+  Fitter(const Model& model, RunOptions options, const Observations& observations, const std::vector<std::string>& free,
          ErrorModel errors);
 
   /// Start 0 is the model's own values. The others are a Latin hypercube in the ranges, or else about those values.

@@ -26,26 +26,27 @@ std::string Variation::nth(std::size_t index) const {
 }
 
 double Design::size() const {
-  if (samples > 0) return static_cast<double>(samples);
-  double points = 1;
-  for (const Variation& variation : variations) points *= static_cast<double>(variation.count());
+  auto points = static_cast<double>(fileRows());
+  if (samples > 0) return points * static_cast<double>(samples);
+  for (std::size_t i = fileColumns; i < variations.size(); ++i) points *= static_cast<double>(variations[i].count());
   return points;
+}
+
+std::string Design::valueAt(std::size_t index, std::size_t variation) const {
+  const Variation& own = variations[variation];
+  if (variation < fileColumns) return own.listed[index / (static_cast<std::size_t>(size()) / fileRows())];
+  if (samples == 0) {
+    for (std::size_t later = variation + 1; later < variations.size(); ++later) index /= variations[later].count();
+    return own.nth(index % own.count());
+  }
+  const double share = latinHypercube(index % samples, samples, variation - fileColumns, seed);
+  const auto choice = static_cast<std::size_t>(share * static_cast<double>(own.listed.size()));
+  return own.listed.empty() ? fmt::format("{}", own.between(share)) : own.listed[choice];
 }
 
 std::vector<std::string> Design::point(std::size_t index) const {
   std::vector<std::string> values(variations.size());
-  std::size_t rest = index;
-  for (std::size_t i = variations.size(); i > 0; --i) {
-    const Variation& variation = variations[i - 1];
-    if (samples == 0) {
-      values[i - 1] = variation.nth(rest % variation.count());
-      rest /= variation.count();
-      continue;
-    }
-    const double share = latinHypercube(index, samples, i - 1, seed);
-    const auto choice = static_cast<std::size_t>(share * static_cast<double>(variation.listed.size()));
-    values[i - 1] = variation.listed.empty() ? fmt::format("{}", variation.between(share)) : variation.listed[choice];
-  }
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = valueAt(index, i);
   return values;
 }
 

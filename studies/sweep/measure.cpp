@@ -52,7 +52,7 @@ Measurement summarise(Simulation& simulation, const Model& model, RunOptions opt
   const Result result = simulation.run(options);
   Measurement measured{.warnings = result.warnings, .failure = result.failure};
   if (!result.complete()) return measured;
-  for (const Column& series : result.series) {
+  for (const Column& series : std::span(result.series).first(model.series.size())) {
     const Samples last = Samples(series.values).last(gaps + 1);
     const bool defined = std::ranges::all_of(last, [](double value) { return std::isfinite(value); });
     measured.values.push_back(last.back());
@@ -63,8 +63,19 @@ Measurement summarise(Simulation& simulation, const Model& model, RunOptions opt
   return measured;
 }
 
-Measure catching(std::vector<std::string> names, std::function<Measurement(const RunOptions&)> at) {
-  return {std::move(names), [at = std::move(at)](const RunOptions& options) -> Measurement {
+Measurement wholeSeries(Simulation& simulation, const Model& model, const RunOptions& options) {
+  const Result result = simulation.run(options);
+  Measurement measured{.warnings = result.warnings, .failure = result.failure};
+  if (!result.complete()) return measured;
+  measured.times = result.times;
+  for (const Column& series : std::span(result.series).first(model.series.size())) {
+    measured.values.insert(measured.values.end(), series.values.begin(), series.values.end());
+  }
+  return measured;
+}
+
+Measure catching(NamedList results, std::vector<std::string> parts, std::function<Measurement(const RunOptions&)> at) {
+  return {std::move(results), std::move(parts), [at = std::move(at)](const RunOptions& options) -> Measurement {
             try {
               return at(options);
             } catch (const Failure& failure) {
@@ -74,11 +85,10 @@ Measure catching(std::vector<std::string> names, std::function<Measurement(const
 }
 
 template <class Analysis, class Answer>
-Measure measureAnalysis(const Model& model, AnalysisOptions analysis, const Answer& blank) {
+Measure measureAnalysis(const Model& model, AnalysisOptions analysis, const Answer& blank, NamedList results = {}) {
   analysis.sensitivities = analysis.distributions = false;
-  std::vector<std::string> names;
-  for (const NamedNumber& number : blank.numbers()) names.push_back(number.name);
-  return catching(names, [solver = std::make_shared<Analysis>(model), analysis](const RunOptions& options) {
+  for (const NamedNumber& number : blank.numbers()) results.push_back({number.name});
+  return catching(results, {""}, [solver = std::make_shared<Analysis>(model), analysis](const RunOptions& options) {
     const Answer answer = solver->run(options, analysis);
     Measurement measured{.warnings = answer.warnings, .failure = answer.failure};
     if (!answer.complete()) return measured;
@@ -90,12 +100,15 @@ Measure measureAnalysis(const Model& model, AnalysisOptions analysis, const Answ
 }  // namespace
 
 Measure measureRun(const Model& model, double share) {
-  std::vector<std::string> names;
-  for (const Series& series : model.series) {
-    for (const char* part : {"", ".min", ".max", ".mean"}) names.push_back(series.name + part);
-  }
-  return catching(names, [simulation = std::make_shared<Simulation>(model, steadyStarts(model)), &model,
-                          share](const RunOptions& options) { return summarise(*simulation, model, options, share); });
+  return catching(seriesOf(model), {"", ".min", ".max", ".mean"},
+                  [simulation = std::make_shared<Simulation>(model, steadyStarts(model)), &model,
+                   share](const RunOptions& options) { return summarise(*simulation, model, options, share); });
+}
+
+Measure measureTrajectories(const Model& model) {
+  return catching(seriesOf(model), {""},
+                  [simulation = std::make_shared<Simulation>(model, steadyStarts(model)),
+                   &model](const RunOptions& options) { return wholeSeries(*simulation, model, options); });
 }
 
 Measure measureGrowth(const Model& model, AnalysisOptions analysis) {
@@ -103,9 +116,7 @@ Measure measureGrowth(const Model& model, AnalysisOptions analysis) {
 }
 
 Measure measureEquilibrium(const Model& model, AnalysisOptions analysis) {
-  Equilibrium blank;
-  for (const Series& series : model.series) blank.values.push_back({series.name});
-  return measureAnalysis<EquilibriumAnalysis>(model, std::move(analysis), blank);
+  return measureAnalysis<EquilibriumAnalysis>(model, std::move(analysis), Equilibrium(), seriesOf(model));
 }
 
 }  // namespace popc

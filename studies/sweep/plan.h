@@ -1,7 +1,6 @@
 #pragma once
 
-#include "studies/sweep/design.h"
-#include "studies/sweep/measure.h"
+#include "studies/sweep/variants.h"
 
 namespace popc::sweep {
 
@@ -14,23 +13,53 @@ struct SweepOptions {
   std::uint64_t seed = 1;
   std::optional<Subject> subject;
   std::optional<double> last;
+  bool trajectories = false;
   AnalysisOptions analysis;
 };
+
+/// A point as it is reported.
+struct Outcome {
+  std::string status;          ///< "ok", or the failure
+  std::vector<double> times;   ///< of trajectories
+  std::vector<double> values;  ///< Plan::width() for each of Plan::results(); none after a failure
+};
+
+/// Starts the message for an unknown name of a result.
+inline constexpr const char* lacksResult = "the sweep has no result";
 
 /// A sweep that is ready to have any of its points measured.
 class Plan {
  public:
   /// Throws Failure if the options do not go together.
   Plan(std::shared_ptr<const Model> model, Design design, SweepOptions sweep, RunOptions options);
+  Plan(const Plan&) = delete;
+  Plan& operator=(const Plan&) = delete;
 
   const std::shared_ptr<const Model>& model() const { return model_; }
   const Design& design() const { return design_; }
   std::size_t size() const { return static_cast<std::size_t>(design_.size()); }
 
-  /// The varied parameters, `status`, then what is measured.
+  bool hasTrajectories() const { return sweep_.trajectories; }
+
+  /// What is measured, at any point.
+  const NamedList& results() const { return variants_.results(); }
+  /// Those that a point has, which differ if a varied parameter decides the strata.
+  const std::vector<std::size_t>& resultsAt(std::size_t index) const { return variants_.placesAt(index); }
+  const std::vector<std::string>& parts() const { return variants_.unvaried().parts; }
+  const std::vector<std::filesystem::path>& labelFiles() const { return variants_.labelFiles(); }
+
+  /// The varied parameters, `status`, then each part of each result.
   const std::vector<std::string>& columns() const { return columns_; }
-  /// Whether the column is that of a varied parameter which is text.
-  bool variesText(std::size_t column) const;
+  /// The varied parameters, then `others`. A parameter that has the name of one of those gets ".given" added.
+  std::vector<std::string> columnsBefore(const std::vector<std::string>& others) const;
+
+  Outcome outcomeOf(std::size_t index, const Measurement& measured) const;
+  /// How many values each result has there: one for each part, or for each time.
+  std::size_t width(const Outcome& outcome) const { return hasTrajectories() ? outcome.times.size() : parts().size(); }
+  /// Of one of those values, over the results that the point has. Undefined if it has none.
+  double sumOf(const Outcome& outcome, const std::vector<std::size_t>& summed, std::size_t offset) const;
+  /// About how many values an outcome has.
+  double valuesPerPoint() const;
 
   /// All that the rows depend on, a line for each thing, as "NAME: VALUE". Users keep this in their .resume records.
   std::string identity() const;
@@ -39,19 +68,19 @@ class Plan {
   /// escapes.
   void warmUp() const;
 
-  Measurement measure(std::size_t index) const { return measure_.at(optionsAt(index)); }
+  Measurement measure(std::size_t index) const { return variants_.measure(index); }
 
   /// "beta = 2, place = World".
   std::string describe(std::size_t index) const;
 
  private:
-  RunOptions optionsAt(std::size_t index) const;
+  std::size_t checksumOfTables() const;
 
   std::shared_ptr<const Model> model_;
   Design design_;
   SweepOptions sweep_;
   RunOptions options_;
-  Measure measure_;
+  Variants variants_;
   std::vector<std::string> columns_;
 };
 

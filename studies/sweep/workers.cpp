@@ -11,7 +11,7 @@ namespace popc::sweep {
 namespace {
 
 std::string packed(const Measurement& measured) {
-  std::string text = packNumbers(measured.values);
+  std::string text = packNumbers(measured.times) + packNumbers(measured.values);
   for (const Diagnostic& remark : measured.failure ? Diagnostics{*measured.failure} : measured.warnings) {
     text += fmt::format("{} {}\n", static_cast<int>(remark.code), oneLine(remark.message));
   }
@@ -19,7 +19,7 @@ std::string packed(const Measurement& measured) {
 }
 
 Measurement unpacked(std::string_view bytes) {
-  Measurement measured{unpackNumbers(bytes)};
+  Measurement measured{unpackNumbers(bytes), unpackNumbers(bytes)};
   std::istringstream rest{std::string(bytes)};
   std::string message;
   for (int code = 0; rest >> code && std::getline(rest.ignore(), message);) {

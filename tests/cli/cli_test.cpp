@@ -89,7 +89,7 @@ TEST_CASE_FIXTURE(WithModel, "a wrong command line exits with 2 and names the ca
       {"m.pop --tol x", "needs a number"},
       {"m.pop --method rk2-characteristics --cells 20 --dt 0.1", "only one of"},
       {"m.pop --method rk2-characteristics --dt 1e-30", "limits"},
-      {"m.pop --format xml", "table, csv or json"},
+      {"m.pop --format xml", "table, csv, json or long"},
       {"m.pop -o r.txt", ".csv and .json"},
       {"m.pop -o no/r.csv", "No such file"},
       {"m.pop --density d.csv --at 99", "between"},

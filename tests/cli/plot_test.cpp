@@ -47,10 +47,14 @@ TEST_CASE_FIXTURE(Plotting, "a curve of an SVG lies where its axes say") {
   std::ranges::replace(path, 'L', ' ');
   std::istringstream points(path.substr(path.find("h0") + 2));
   int count = 0;
-  for (double x = 0, y = 0; points >> x >> y; ++count) {
+  const auto checkAt = [&](double x, double y) {
     CHECK(3 + (y - three) / perUnit == near(6 * std::exp(-0.5 * (x - left) / perTime), 2e-3));
+  };
+  for (double x = 0, y = 0, lastX = 0, lastY = 0; points >> x >> y; ++count, lastX = x, lastY = y) {
+    checkAt(x, y);
+    if (count > 0) checkAt((x + lastX) / 2, (y + lastY) / 2);
   }
-  CHECK(count > 500);
+  CHECK(count > 10);
 }
 
 TEST_CASE_FIXTURE(Plotting, "a figure changes none of the numbers beside it") {

@@ -63,7 +63,8 @@ class POPC_API Error : public std::runtime_error {
   std::shared_ptr<const Results> partial;  ///< after a numerical failure or a stop, what was computed; else null
 };
 
-/// Machine code is kept between runs, so a change of parameters or settings compiles nothing.
+/// Machine code is kept between runs, so a change of parameters or settings compiles nothing, unless
+/// the parameter decides the strata.
 /// Every function throws Error for what `popc run` would call an error.
 class POPC_API CompiledModel {
  public:
@@ -78,7 +79,8 @@ class POPC_API CompiledModel {
   CompiledModel& operator=(CompiledModel&&) noexcept;
   ~CompiledModel();
 
-  /// Overrides a parameter for the runs to come. Its range is checked by those, as it may depend on others.
+  /// Overrides a parameter, or some of its strata as in "beta[north]", for the runs to come. Its range is checked by
+  /// those, as it may depend on others.
   void set(const std::string& parameter, double value);
   void set(const std::string& parameter, const std::string& text);
 
