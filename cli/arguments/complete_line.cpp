@@ -133,6 +133,8 @@ api::Answer completeLine(const CompletionRequest& request, api::Host& /*host*/) 
   if (!typed.empty() && !request.line.ends_with(' ')) {
     begun = typed.back();
     typed.pop_back();
+    // Labels need quotes in some shells, which complete what follows the quote.
+    if (begun.starts_with('\'') || begun.starts_with('"')) begun.erase(0, 1);
   }
   std::string lines;
   for (const std::string& word : candidates(typed, begun)) {

@@ -114,23 +114,30 @@ class ObservationReader {
          suggest(name, observables_.series, "it has " + listInWords(finder_.declared()) + "; an 'output' adds one")});
   }
 
+  /// The first that has that name, regardless of case, and is no series. The index i is not the column I[1].
+  std::optional<std::size_t> columnCalled(const std::string& name) const {
+    for (std::size_t column = 0, count = headers_.width(); column < count; ++column) {
+      const std::string header = headers_.nameOf(column);
+      if (tables::folded(header) == tables::folded(name) && !finder_.exactly(header)) return column;
+    }
+    return std::nullopt;
+  }
+
   void findIndexColumns() {
     for (const Observables::Family& family : observables_.families) {
       for (const tables::LabelSource& index : family.indices) {
-        auto column = headers_.find(index.name + ".index", sheet_.whole());
-        if (!column) column = headers_.find(index.name, sheet_.whole());
-        if (!column || finder_.exactly(headers_.nameOf(*column))) continue;
-        if (indexColumns_.emplace(index.name, *column).second) taken_.push_back(*column);
+        auto column = columnCalled(index.name + ".index");
+        if (!column) column = columnCalled(index.name);
+        if (column && indexColumns_.emplace(index.name, *column).second) taken_.push_back(*column);
       }
     }
   }
 
   /// As --format long writes it.
   void findLongForm() {
-    if (finder_.exactly("series")) return;
-    const auto names = headers_.find("series", sheet_.whole());
-    const auto values = names ? headers_.find("value", sheet_.whole()) : std::nullopt;
-    if (!values || isTaken(*values)) return;
+    const auto names = columnCalled("series");
+    const auto values = columnCalled("value");
+    if (!names || !values || isTaken(*values)) return;
     seriesColumn_ = *names;
     taken_.push_back(*names);
     add(*values, {});

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include <set>
 #include <unordered_map>
 #include "report/analyses/findings.h"
 #include "report/json/answers.h"
@@ -27,10 +28,12 @@ NamedNumbers allNumbers(const Growth& growth) {
   return all;
 }
 
-/// A derivative by an indexed parameter has the labels of that.
+/// A derivative by an indexed parameter has the labels of that. The one by all its strata together counts as a sum.
 std::string longCsv(const Model& model, const Growth& growth) {
   std::unordered_map<std::string, Stratum> strata;
+  std::set<std::string> families;
   for (const Parameter& parameter : model.parameters) {
+    if (parameter.family) families.insert(parameter.name);
     for (std::size_t k = 0; parameter.family && k < parameter.family->size(); ++k) {
       strata[parameter.family->nameOf(k)] = {parameter.family, k};
     }
@@ -41,6 +44,7 @@ std::string longCsv(const Model& model, const Growth& growth) {
     const std::size_t start = name.rfind('.', name.find('[')) + 1;
     const auto known = strata.find(name.substr(start));
     names.push_back({name, known == strata.end() ? Stratum() : known->second});
+    names.back().isSum = start > 0 && families.contains(name.substr(start));
     if (!names.back().stratum) continue;
     Family family = *known->second.family;
     family.name = name.substr(0, start) + family.name;

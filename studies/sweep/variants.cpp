@@ -113,10 +113,14 @@ Measurement Variants::measure(std::size_t index, const Monitor& monitor) const {
     options.threads = 1;  // the cores go to other points
     options.monitor = monitor;
     const auto values = design_.point(index);
+    Overrides varied;  // kept apart, so that each of many columns is compared with --set alone
     for (std::size_t i = 0; i < values.size(); ++i) {
       const Variation& variation = design_.variations[i];
-      if (!variation.isRemark) assign(*variant.model, options.parameters, variation.name, values[i]);
+      if (variation.isRemark) continue;
+      assign(*variant.model, options.parameters, variation.name, values[i]);
+      varied.insert(options.parameters.extract(variation.name));
     }
+    options.parameters.merge(varied);
     return variant.measure.at(options);
   } catch (const Failure& failure) {
     return {.failure = failure.diagnostics().front()};

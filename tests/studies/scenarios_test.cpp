@@ -129,6 +129,10 @@ TEST_CASE_FIXTURE(WithScenarios, "a fit frees strata, and finds them in the head
   CHECK((one["estimates"].size() == 1 && one["observations"] == 3));
   CHECK(one["estimates"]["mu[south]"].get<double>() == near(2, 1e-5));
 
+  write("i.pop", "param k = 1\nindex i = 1..2\nstate I[i] { initial = i; rate = k }");
+  write("i.csv", "t,I[1],I[2]\n1,4,5\n2,7,8\n");
+  CHECK(answer("fit i.pop --data i.csv --free k")["estimates"]["k"].get<double>() == near(3, 1e-5));
+
   write("bad.csv", "t,region,R\n1,north,1\n1,west,1\n");
   CHECK(
       has(mustExit(1, "popc fit m.pop --free mu --data bad.csv").err, "bad.csv:3:3: error[E121]: region has no label"));
