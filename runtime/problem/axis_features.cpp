@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include <unordered_set>
+
+#include <fmt/core.h>
 
 #include "compiler/ir/traverse.h"
 #include "compiler/passes/switches.h"
@@ -161,6 +164,25 @@ double firstReadablePosition(const Problem& problem, std::size_t axis, double ce
     if (problem.model->populations[p].axis == axis && isDeadlyAt(problem, p, lo)) return lo + cellWidth / 28.5;
   }
   return lo;
+}
+
+void requireCountableDeaths(const Problem& problem) {
+  constexpr double smallestJump = 1e-9;
+  const Model& model = *problem.model;
+  std::unordered_set<ir::Expr> seen;
+  for (std::size_t p = 0; p < model.populations.size(); ++p) {
+    const Population& own = model.populations[p];
+    if (!own.deathsReadAt.source || !seen.insert(own.survival.value).second) continue;
+    SurvivalJumps jumps(model, p);
+    ir::Interpreter survival({own.survival.value}, model.axisOf(p).position);
+    for (const double x : jumps.any() ? survivalBreaks(problem, p) : std::vector<double>()) {
+      const double before = survival.runAt(problem.frame, x - 1e-12 * std::abs(x));
+      if (before * (1 - jumps.shareCrossing(problem.frame, x)) <= smallestJump) continue;
+      throw Failure({Code::unsupported, own.deathsReadAt,
+                     fmt::format("{} steps down at {} = {:g}, and 'deaths' cannot count those who die all at once", own.survival.role, model.axisOf(p).name, x),
+                     "make it continuous, as with 'interpolation = linear' in a table, or give 'mortality' instead"});
+    }
+  }
 }
 
 SurvivalJumps::SurvivalJumps(const Model& model, std::size_t population)

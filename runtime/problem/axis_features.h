@@ -56,6 +56,9 @@ bool isDeadlyAt(const Problem& problem, std::size_t population, double x);
 /// infinite there as Weibull's is, a little way into the first cell.
 double firstReadablePosition(const Problem& problem, std::size_t axis, double cellWidth);
 
+/// Throws Failure if `deaths` is read of a population in which some die all at once, as no integral counts those.
+void requireCountableDeaths(const Problem& problem);
+
 /// The share of a cohort that gets across a jump of `survival`, which is no part of the mortality.
 class SurvivalJumps {
  public:

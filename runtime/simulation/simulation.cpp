@@ -21,6 +21,7 @@
 #include "runtime/start/matching.h"
 #include "support/team.h"
 #include "support/text.h"
+#include "runtime/problem/axis_features.h"
 
 namespace popc {
 namespace {
@@ -143,6 +144,7 @@ Solver& Simulation::solverFor(const Method& method, const Problem& problem) {
   const auto solver = variantOf(problem).solvers.find(method, problem);
   if (const auto* obstacle = std::get_if<Obstacle>(&solver)) throw refusal(method, *obstacle, methodsThatFit(problem));
   checkVariants(method, problem);
+  requireCountableDeaths(problem);
   return *std::get<Solver*>(solver);
 }
 
