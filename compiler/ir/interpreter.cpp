@@ -7,18 +7,20 @@
 #include "compiler/ir/traverse.h"
 #include "numerics/linear/products.h"
 #include "support/assertion.h"
+#include "compiler/ir/node_map.h"
 
 namespace popc::ir {
 
 Interpreter::Interpreter(const Exprs& roots, Expr variable) : values_(1) {
-  std::unordered_map<Expr, std::uint32_t> registers;
+  NodeMap<std::uint32_t> registers;
   std::unordered_map<Expr, std::uint32_t> vectorOf;
+  std::vector<std::uint32_t> operands;
   for (const Expr node : postorder(roots, [&](Expr e) { return e == variable; })) {
     const auto target = static_cast<std::uint32_t>(values_.size());
     registers[node] = node == variable ? 0 : target;
     values_.push_back(node->value);
     if (node == variable || node->op == Op::constant) continue;
-    std::vector<std::uint32_t> operands;
+    operands.clear();
     for (const Expr operand : node->operands) operands.push_back(registers.at(operand));
     Instruction& instruction = instructions_.emplace_back(Instruction{node->op, target, node->index});
     if (node->op == Op::quadrature) {

@@ -1,17 +1,23 @@
 #include "compiler/ir/traverse.h"
 
 #include <algorithm>
+#include <utility>
+
+#include "compiler/ir/node_map.h"
 
 namespace popc::ir {
 namespace {
 
-Exprs rebuild(const Exprs& roots, Substitution done, const std::function<Expr(Expr)>& change) {
+Exprs rebuild(const Exprs& roots, const Substitution& replacements, const std::function<Expr(Expr)>& change) {
+  NodeMap<Expr> done;
   const auto lookUp = [&](Exprs nodes) {
     for (Expr& node : nodes) node = done.at(node);
     return nodes;
   };
-  for (const Expr node : postorder(roots, [&](Expr e) { return done.contains(e); })) {
-    if (!done.contains(node)) done.emplace(node, change(node.graph().remake(node, lookUp(node->operands))));
+  for (const Expr node : postorder(roots, [&](Expr e) { return replacements.contains(e); })) {
+    const auto given = replacements.find(node);
+    const Expr made = given != replacements.end() ? given->second : change(node.graph().remake(node, lookUp(node->operands)));
+    done[node] = made;
   }
   return lookUp(roots);
 }
@@ -20,10 +26,10 @@ Exprs rebuild(const Exprs& roots, Substitution done, const std::function<Expr(Ex
 
 Exprs postorder(const Exprs& roots, const Predicate& stop) {
   Exprs order;
-  std::unordered_set<Expr> seen;
+  NodeMap<bool> seen;
   std::vector<std::pair<Expr, std::size_t>> path;  // each with the number of operands visited
   const auto enter = [&](Expr node) {
-    if (seen.insert(node).second) path.emplace_back(node, stop && stop(node) ? node->operands.size() : 0);
+    if (!std::exchange(seen[node], true)) path.emplace_back(node, stop && stop(node) ? node->operands.size() : 0);
   };
   for (const Expr root : roots) {
     enter(root);

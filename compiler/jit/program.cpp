@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "compiler/jit/looped_kernel.h"
+#include "compiler/jit/shared_kernel.h"
+
 namespace popc::jit {
 
 Program::Id Program::add(ir::Kernel kernel) {
@@ -12,12 +15,23 @@ Program::Id Program::add(ir::Kernel kernel) {
 void Program::specialise(passes::Cells cells) {
   parts_ = passes::specialise(std::move(parts_.kernels), cells);
   compiled_.resize(parts_.kernels.size());
-  looped_.resize(parts_.kernels.size());
+  others_.resize(parts_.kernels.size());
 }
 
-void Program::prepare(Id kernel) {
-  looped_[kernel] = LoopedKernel::ifWorthwhile(parts_.kernels[kernel]);
-  if (!looped_[kernel]) compiled_[kernel] = CompiledKernel(parts_.kernels[kernel]);
+void Program::runOtherwise(Id kernel, ir::Frame& frame, std::size_t begin, std::size_t end) {
+  // Only strata make so many, each with a kernel for its own growth or integral.
+  constexpr std::size_t fewestShared = 24;
+  auto& other = others_[kernel];
+  if (other) return other(frame, begin, end);
+  if (const std::shared_ptr looped = LoopedKernel::ifWorthwhile(parts_.kernels[kernel])) {
+    other = [looped](ir::Frame& values, std::size_t from, std::size_t to) { (*looped)(values, from, to); };
+  } else if (parts_.kernels.size() >= fewestShared) {
+    if (!shared_) shared_ = std::make_shared<SharedKernels>();
+    other = std::bind_front(&SharedKernels::run, shared_, shared_->add(parts_.kernels[kernel]));
+  } else {
+    compiled_[kernel] = CompiledKernel(parts_.kernels[kernel]);
+  }
+  run(kernel, frame, begin, end);
 }
 
 void Program::setConstants(ir::Frame& frame) const { interpret({.after = parts_.constants}, frame, 0, 0); }

@@ -2,11 +2,15 @@
 
 #include <string>
 #include <vector>
+#include <functional>
+#include <memory>
 
-#include "compiler/jit/looped_kernel.h"
+#include "compiler/jit/jit.h"
 #include "compiler/passes/specialise.h"
 
 namespace popc::jit {
+
+class SharedKernels;
 
 enum class Stage : std::uint8_t { ir, llvm, assembly };
 
@@ -35,22 +39,21 @@ class Program {
 
   void run(Id kernel, ir::Frame& frame, std::size_t begin = 0, std::size_t end = 0) {
     if (execution_ == Execution::interpreted) return interpret(parts_.kernels[kernel], frame, begin, end);
-    if (!compiled_[kernel]) {
-      if (!looped_[kernel]) prepare(kernel);
-      if (looped_[kernel]) return (*looped_[kernel])(frame, begin, end);
-    }
+    if (!compiled_[kernel]) return runOtherwise(kernel, frame, begin, end);
     compiled_[kernel](frame, begin, end);
   }
 
   std::string show(Stage stage) const;
 
  private:
-  void prepare(Id kernel);
+  /// A kernel that is new, or has no machine code of its own.
+  void runOtherwise(Id kernel, ir::Frame& frame, std::size_t begin, std::size_t end);
 
   Execution execution_;
   passes::Specialised parts_;
   std::vector<CompiledKernel> compiled_;
-  std::vector<std::unique_ptr<LoopedKernel>> looped_;  ///< instead, for a kernel over many strata
+  std::vector<std::function<void(ir::Frame&, std::size_t, std::size_t)>> others_;
+  std::shared_ptr<SharedKernels> shared_;
 };
 
 }  // namespace popc::jit

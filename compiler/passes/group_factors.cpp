@@ -1,6 +1,7 @@
 #include "compiler/passes/group_factors.h"
 
 #include "compiler/ir/traverse.h"
+#include "compiler/ir/node_map.h"
 
 namespace popc::passes {
 namespace {
@@ -30,7 +31,7 @@ Factors multiplied(Expr uniform, Expr table, Expr rest) { return {uniform, table
 }  // namespace
 
 ir::Exprs groupFactors(const ir::Exprs& roots) {
-  std::unordered_map<Expr, Factors> factors;
+  ir::NodeMap<Factors> factors;
   const auto regrouped = [&](ir::Exprs nodes) {
     for (Expr& node : nodes) node = factors.at(node).whole;
     return nodes;

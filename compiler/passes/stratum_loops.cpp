@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "compiler/ir/traverse.h"
+#include "compiler/ir/node_map.h"
 
 namespace popc::passes {
 namespace {
@@ -19,9 +20,7 @@ class LoopFinder {
  public:
   explicit LoopFinder(const ir::Kernel& kernel)
       : roots_(kernel.loopValues()), nodes_(ir::postorder(roots_, ir::isUniform)) {
-    std::uint32_t ids = 0;
-    for (const Expr node : nodes_) ids = std::max(ids, node->id + 1);
-    marks_.resize(ids);
+    for (const Expr node : nodes_) marks_[node] = {};
   }
 
   StratumLoops run() {
@@ -51,7 +50,7 @@ class LoopFinder {
 
   static bool isComputed(Expr e) { return !ir::isUniform(e) && !isLeaf(e->op); }
   static bool standsAlone(Expr e) { return e->op == Op::vector || e->op == Op::dot; }
-  Mark& mark(Expr e) { return marks_[e->id]; }
+  Mark& mark(Expr e) { return marks_[e]; }
 
   /// An operation joins the body of its users, if they are all in one.
   void cutIntoBodies() {
@@ -156,7 +155,7 @@ class LoopFinder {
 
   ir::Exprs roots_;
   ir::Exprs nodes_;
-  std::vector<Mark> marks_;                                            ///< by id
+  ir::NodeMap<Mark> marks_;
   std::map<std::pair<std::uint32_t, std::uint32_t>, ir::Exprs> rows_;  ///< by list and vector
   std::map<std::vector<std::uint32_t>, std::size_t> bodies_;           ///< by shape
   std::vector<std::uint32_t> shape_;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "runtime/problem/axis_features.h"
 #include "runtime/problem/faults.h"
@@ -12,12 +13,12 @@ namespace popc {
 
 std::vector<Flow> findFlows(const Model& model) {
   std::vector<Flow> flows;
+  std::map<std::pair<std::size_t, std::uint32_t>, std::size_t> known;  // by axis and growth
   for (std::size_t p = 0; p < model.populations.size(); ++p) {
     const Population& population = model.populations[p];
-    auto flow = std::ranges::find_if(
-        flows, [&](const Flow& f) { return f.axis == population.axis && f.growth == population.growth.value; });
-    if (flow == flows.end()) flow = flows.insert(flow, {population.axis, population.growth.value, {}});
-    flow->populations.push_back(p);
+    const auto [flow, isNew] = known.try_emplace({population.axis, population.growth.value->id}, flows.size());
+    if (isNew) flows.push_back({population.axis, population.growth.value, {}});
+    flows[flow->second].populations.push_back(p);
   }
   return flows;
 }
@@ -41,12 +42,10 @@ Evaluator::Evaluator(const Model& model, jit::Execution execution)
 
 ir::Expr Evaluator::request(Drafts& drafts, std::size_t axis, ir::Expr value) {
   if (value->op == ir::Op::element) return value;
-  auto& stores = drafts[axis].stores;
-  if (const auto known = std::ranges::find(stores, value, &ir::Assignment::value); known != stores.end()) {
-    return known->target;
-  }
-  const ir::Expr array = model_.graph->newArray(fmt::format("array.{}", arrays_[axis].size()), ir::on::densities);
-  stores.push_back({array, value});
+  ir::Expr& array = drafts[axis].arrays[value];
+  if (array) return array;
+  array = model_.graph->newArray(fmt::format("array.{}", arrays_[axis].size()), ir::on::densities);
+  drafts[axis].stores.push_back({array, value});
   return arrays_[axis].emplace_back(array);
 }
 
@@ -55,7 +54,7 @@ Evaluator::Pass Evaluator::finish(Drafts drafts, const std::string& name) {
   for (std::size_t axis = 0; axis < drafts.size(); ++axis) {
     if (drafts[axis].stores.empty()) continue;
     drafts[axis].name = fmt::format("{}_{}", name, axis);
-    pass.emplace_back(axis, program_.add(std::move(drafts[axis])));
+    pass.emplace_back(axis, program_.add(std::move(static_cast<ir::Kernel&>(drafts[axis]))));
   }
   return pass;
 }
@@ -85,12 +84,14 @@ void Evaluator::addTerms() {
 void Evaluator::addRates() {
   Drafts drafts(model_.axes.size());
   ir::Exprs scalars;
+  std::vector<std::size_t> flowOf(model_.populations.size());
+  for (std::size_t f = 0; f < flows_.size(); ++f) {
+    for (const std::size_t p : flows_[f].populations) flowOf[p] = f;
+  }
   for (std::size_t p = 0; p < model_.populations.size(); ++p) {
     const Population& population = model_.populations[p];
-    const auto flow =
-        std::ranges::find_if(flows_, [&](const Flow& f) { return std::ranges::count(f.populations, p) > 0; });
     const ir::Expr loss = call(ir::Op::minimum, population.mortality.value, infiniteMortality) + model_.transfersOut(p);
-    rates_.push_back({static_cast<std::size_t>(flow - flows_.begin()), request(drafts, population.axis, flow->growth),
+    rates_.push_back({flowOf[p], request(drafts, population.axis, population.growth.value),
                       request(drafts, population.axis, loss), request(drafts, population.axis, population.source.value),
                       model_.graph->newScalar(population.name + ".births", ir::on::totals)});
     scalars.push_back(population.births.value);

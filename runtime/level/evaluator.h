@@ -70,7 +70,10 @@ class Evaluator {
   class GaussRule;
   /// One kernel for each axis on which arrays are wanted, and perhaps one for numbers.
   using Pass = std::vector<std::pair<std::optional<std::size_t>, jit::Program::Id>>;
-  using Drafts = std::vector<ir::Kernel>;
+  struct Draft : ir::Kernel {
+    std::unordered_map<ir::Expr, ir::Expr> arrays;  ///< that it stores, by value
+  };
+  using Drafts = std::vector<Draft>;
 
   ir::Expr request(Drafts& drafts, std::size_t axis, ir::Expr value);
   Pass finish(Drafts drafts, const std::string& name);

@@ -153,7 +153,10 @@ bool mayJumpAlongAxis(ir::Expr expression) {
 bool isDeadlyAt(const Problem& problem, std::size_t population, double x) {
   double one = 1;
   const Model& model = *problem.model;
-  ir::Interpreter mortality({model.populations[population].mortality.value}, model.axisOf(population).position);
+  const ir::Expr rate = model.populations[population].mortality.value;
+  ir::Interpreter mortality({rate}, model.axisOf(population).position);
+  // A rough frame costs as much as the model is large, so it is not made for each of many strata.
+  if (!rate.dependsOn(ir::on::solution)) return std::isinf(mortality.runAt(problem.frame, x));
   return std::isinf(mortality.runAt(problem.roughFrame(one), x));
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <unordered_set>
 
 #include "compiler/ir/traverse.h"
 #include "runtime/problem/axis_features.h"
@@ -52,9 +53,14 @@ std::vector<Formula> ingredients(const Problem& problem) {
     if (problem.startElementsOf(p) == nullptr) all.push_back(model.populations[p].initial);
     all.push_back(model.populations[p].survival);
   }
+  std::unordered_set<Expr> vectors;
   for (const Term& term : model.terms) {
+    if (term.isSum() && term.sum->op == ir::Op::dot && !vectors.insert(term.sum[1]).second) continue;
     for (const Expr input : term.inputs()) all.push_back({input, "an integrand", term.span});
   }
+  // Strata share many.
+  std::unordered_set<Expr> seen;
+  std::erase_if(all, [&](const Formula& formula) { return isLeaf(formula.value->op) || !seen.insert(formula.value).second; });
   return all;
 }
 

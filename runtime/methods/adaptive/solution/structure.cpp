@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <unordered_map>
 
 #include "compiler/ir/traverse.h"
 #include "compiler/passes/differentiate.h"
@@ -77,6 +78,8 @@ void findWeightings(const Model& model, Structure& structure) {
       structure.weightings.back().movingCurve.emplace(ir::Exprs{factor}, model.axes[axis].position);
     }
   };
+  std::unordered_map<Expr, std::size_t> populationOf;
+  for (const Population& population : model.populations) populationOf.emplace(population.density, populationOf.size());
   for (std::size_t t = 0; t < model.terms.size(); ++t) {
     const Term& term = model.terms[t];
     if (term.isSum()) continue;
@@ -86,9 +89,8 @@ void findWeightings(const Model& model, Structure& structure) {
     }
     bool readsDensity = false;
     for (const Expr array : ir::collect({term.integrand}, [](Expr e) { return e->op == ir::Op::element; })) {
-      const std::size_t p =
-          std::ranges::find(model.populations, array, &Population::density) - model.populations.begin();
-      if (p == model.populations.size()) continue;
+      if (!populationOf.contains(array)) continue;
+      const std::size_t p = populationOf.at(array);
       readsDensity = true;
       structure.termsReading[p].push_back(t);
       add(term.axis, p, t, passes::differentiate(term.integrand, array));
