@@ -16,7 +16,7 @@ constexpr double sliver = 1e-8;
 constexpr double onNode = 1e-10;
 
 std::size_t columnOf(const Flow& flow, std::size_t population) {
-  return Cohorts::firstNumber + (std::ranges::find(flow.populations, population) - flow.populations.begin());
+  return Cohorts::firstNumber + (std::ranges::lower_bound(flow.populations, population) - flow.populations.begin());
 }
 
 /// The label at which a cell reaches `x`.
