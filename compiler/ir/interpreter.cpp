@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "compiler/ir/known_integral.h"
+#include "compiler/ir/node_map.h"
 #include "compiler/ir/traverse.h"
 #include "numerics/linear/products.h"
 #include "support/assertion.h"
-#include "compiler/ir/node_map.h"
 
 namespace popc::ir {
 

@@ -16,7 +16,8 @@ Exprs rebuild(const Exprs& roots, const Substitution& replacements, const std::f
   };
   for (const Expr node : postorder(roots, [&](Expr e) { return replacements.contains(e); })) {
     const auto given = replacements.find(node);
-    const Expr made = given != replacements.end() ? given->second : change(node.graph().remake(node, lookUp(node->operands)));
+    const Expr made =
+        given != replacements.end() ? given->second : change(node.graph().remake(node, lookUp(node->operands)));
     done[node] = made;
   }
   return lookUp(roots);

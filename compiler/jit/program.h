@@ -1,9 +1,9 @@
 #pragma once
 
-#include <string>
-#include <vector>
 #include <functional>
 #include <memory>
+#include <string>
+#include <vector>
 
 #include "compiler/jit/jit.h"
 #include "compiler/passes/specialise.h"

@@ -24,7 +24,9 @@ Expr SharedKernels::leafFor(Expr original, Instance& instance) {
 std::size_t SharedKernels::add(const ir::Kernel& kernel) {
   Instance& instance = instances_.emplace_back();
   ir::Substitution renamed;
-  const auto rename = [&](Expr leaf) { return renamed.contains(leaf) ? renamed[leaf] : renamed[leaf] = leafFor(leaf, instance); };
+  const auto rename = [&](Expr leaf) {
+    return renamed.contains(leaf) ? renamed[leaf] : renamed[leaf] = leafFor(leaf, instance);
+  };
   for (const Expr leaf : ir::collect(kernel.values(), [](Expr e) { return isLeaf(e->op); })) rename(leaf);
   // Equal formulas are one node, so their ids tell the shape.
   ir::Kernel general = kernel;
@@ -35,7 +37,8 @@ std::size_t SharedKernels::add(const ir::Kernel& kernel) {
     for (auto& [target, value] : *group) {
       target = rename(target);
       shape.insert(shape.end(), {target->id, value->id});
-      if (group != &general.stores) instance.results.push_back(std::ranges::find(scalarLeaves_, target) - scalarLeaves_.begin());
+      if (group != &general.stores)
+        instance.results.push_back(std::ranges::find(scalarLeaves_, target) - scalarLeaves_.begin());
     }
   }
   CompiledKernel& code = byShape_[shape];

@@ -1,7 +1,7 @@
 #include "compiler/passes/group_factors.h"
 
-#include "compiler/ir/traverse.h"
 #include "compiler/ir/node_map.h"
+#include "compiler/ir/traverse.h"
 
 namespace popc::passes {
 namespace {

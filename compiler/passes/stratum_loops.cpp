@@ -4,8 +4,8 @@
 #include <map>
 #include <optional>
 
-#include "compiler/ir/traverse.h"
 #include "compiler/ir/node_map.h"
+#include "compiler/ir/traverse.h"
 
 namespace popc::passes {
 namespace {

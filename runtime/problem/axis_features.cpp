@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 #include <unordered_set>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -182,7 +182,8 @@ void requireCountableDeaths(const Problem& problem) {
       const double before = survival.runAt(problem.frame, x - 1e-12 * std::abs(x));
       if (before * (1 - jumps.shareCrossing(problem.frame, x)) <= smallestJump) continue;
       throw Failure({Code::unsupported, own.deathsReadAt,
-                     fmt::format("{} steps down at {} = {:g}, and 'deaths' cannot count those who die all at once", own.survival.role, model.axisOf(p).name, x),
+                     fmt::format("{} steps down at {} = {:g}, and 'deaths' cannot count those who die all at once",
+                                 own.survival.role, model.axisOf(p).name, x),
                      "make it continuous, as with 'interpolation = linear' in a table, or give 'mortality' instead"});
     }
   }

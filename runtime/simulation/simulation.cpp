@@ -11,6 +11,7 @@
 #include "numerics/denormals.h"
 #include "runtime/events/triggers.h"
 #include "runtime/methods/registry.h"
+#include "runtime/problem/axis_features.h"
 #include "runtime/problem/faults.h"
 #include "runtime/problem/parameters.h"
 #include "runtime/problem/schedule.h"
@@ -21,7 +22,6 @@
 #include "runtime/start/matching.h"
 #include "support/team.h"
 #include "support/text.h"
-#include "runtime/problem/axis_features.h"
 
 namespace popc {
 namespace {

@@ -60,7 +60,8 @@ std::vector<Formula> ingredients(const Problem& problem) {
   }
   // Strata share many.
   std::unordered_set<Expr> seen;
-  std::erase_if(all, [&](const Formula& formula) { return isLeaf(formula.value->op) || !seen.insert(formula.value).second; });
+  std::erase_if(
+      all, [&](const Formula& formula) { return isLeaf(formula.value->op) || !seen.insert(formula.value).second; });
   return all;
 }
 

@@ -56,6 +56,7 @@ TEST_CASE("sums and subscripts mean what the manual says") {
       {"sum(sum(k[q] * (q != sex) for q in sex) * (sex == female))", 20},
       {"u.total + u[female].total + u.births + sum(births(u)) + births(u[male])", 300 + 100 + 6 + 6 + 3},
       {"integral(risk[a] * u[female])", 10 * (2 * 1 + 3 * 2 + 5 * 4)},
+      {"integral(band[a] * u[female])", 10 * (3 * 2 + 5 * 5)},
       {"sum(risk * integral(u[female] for a in band))", 10 * (2 * 1 + 3 * 2 + 5 * 4)},
       {"integral(sum(k[q] * b for q in sex) for b in [0, 1])", 15},
       {"integral(exp(sum(k[q] * b for q in sex) / 30) for b in [0, 1])", std::expm1(1)},
@@ -65,10 +66,12 @@ TEST_CASE("sums and subscripts mean what the manual says") {
     INFO(formula);
     CHECK(atStart(formula) == near(expected, 1e-9));
   }
-  CHECK(atStart("integral(count[a] * u[female])", "let count = integral(u[male] for a in band)") == near(200 * (4 + 9 + 25), 1e-9));
+  CHECK(atStart("integral(count[a] * u[female])", "let count = integral(u[male] for a in band)") ==
+        near(200 * (4 + 9 + 25), 1e-9));
   CHECK(atStart("sum(row(site) * (site == 2))", "fn row(r) = sum(m[site = r])") == near(21 + 22 + 23 + 24, 1e-12));
   CHECK(atStart("sum(w)", "let w[sex, site] = [1, [1, 2, 3, n]]") == near(4 + 8, 1e-12));
-  CHECK(atStart("met[male](1)", "let met = integral(sum(exp(-k[q] * a * b / 100) * u[q](b) for q in sex) * k for b in [0, 10])") ==
+  CHECK(atStart("met[male](1)",
+                "let met = integral(sum(exp(-k[q] * a * b / 100) * u[q](b) for q in sex) * k for b in [0, 10])") ==
         near(20 * 100 * (2 - std::exp(-1) - std::exp(-2)), 1e-7));
 }
 
@@ -105,7 +108,8 @@ TEST_CASE("a mistake with strata names the index, the label and the remedy") {
       {"at 1 { x = 0; x[2] = 1 }", "'x[2]' is given twice"},
       {"transfer x -> u at 1", "which sex"},
       {"transfer x -> x[site + 1] at a", "varies along a"},
-      {"population v(a) { survival = if a < 1 then 1 else 0.5; initial = 1 }\noutput y = deaths(v)", "steps down at a = 1"},
+      {"population v(a) { survival = if a < 1 then 1 else 0.5; initial = 1 }\noutput y = deaths(v)",
+       "steps down at a = 1"},
       // What users bring from elsewhere.
       {"output y = integral(x for t in [0, t])", "cumulative"},
       {"output y = integral(x for s in [t - 7, t])", "cumulative"},
@@ -131,7 +135,8 @@ TEST_CASE("a mistake with strata names the index, the label and the remedy") {
 TEST_CASE("a test that holds only for an instant is pointed to events, unless it guards a pole") {
   CHECK(warns(run("state I { initial = 1; rate = 5 * (t == 10) }", {.until = 20}).warnings, Code::noEffect));
   CHECK(!warns(run("state I { initial = 1; rate = 5 * (floor(t) == 10) }", {.until = 20}).warnings, Code::noEffect));
-  CHECK(!warns(run("state I { initial = 1; rate = if t == 0 then 1 else sin(t) / t }", {.until = 2}).warnings, Code::noEffect));
+  CHECK(!warns(run("state I { initial = 1; rate = if t == 0 then 1 else sin(t) / t }", {.until = 2}).warnings,
+               Code::noEffect));
 }
 
 TEST_CASE("models with strata and reports have their known answers in every general method") {
@@ -145,7 +150,8 @@ TEST_CASE("models with strata and reports have their known answers in every gene
   std::istringstream lines(projectFile("tests/models/strata/answers.txt"));
   std::string name;
   std::getline(lines, name);
-  for (Answer answer; lines >> name >> answer.series >> answer.time >> answer.value >> answer.within;) answers[name].push_back(answer);
+  for (Answer answer; lines >> name >> answer.series >> answer.time >> answer.value >> answer.within;)
+    answers[name].push_back(answer);
   REQUIRE(answers.size() > 20);
   for (const auto& [file, expected] : answers) {
     const Model model = compileModel(readSource(fmt::format("{}/tests/models/strata/{}.pop", POPC_ROOT, file)));
@@ -178,12 +184,14 @@ TEST_CASE("each form of a transfer moves what it takes") {
           return isState ? fmt::format("state {} {{ initial = {} }}\n", head, initial)
                          : fmt::format("population {}(a) {{ initial = ({}) * (a < 1) }}\n", head, initial);
         };
-        const std::string text = "index i = 1..3\nindex j = [left, right]\nage a in [0, 9]\n" + declared(fromState, "A[i]", "i == 1") +
-                                 declared(toState, "B[i, j]", "0") + "transfer " + arrow;
+        const std::string text = "index i = 1..3\nindex j = [left, right]\nage a in [0, 9]\n" +
+                                 declared(fromState, "A[i]", "i == 1") + declared(toState, "B[i, j]", "0") +
+                                 "transfer " + arrow;
         INFO(text);
         const Result result = run(text, {.until = 1});
         CHECK(valueAt(result, fromState ? "A[1]" : "A[1].total", 1) == near(1 - moved, 1e-6));
-        CHECK(valueAt(result, target + ((target[0] == 'A' ? fromState : toState) ? "" : ".total"), 1) == near(moved, 1e-6));
+        CHECK(valueAt(result, target + ((target[0] == 'A' ? fromState : toState) ? "" : ".total"), 1) ==
+              near(moved, 1e-6));
       }
     }
   }
@@ -207,8 +215,11 @@ TEST_CASE("a mixing matrix is a matrix product, with the answer of a plain loop"
     term = next;
     for (int i = 0; i < count; ++i) expected[i] += term[i];
   }
-  const std::string head = "index g = 1..40\nparam m[g, o in g] = if g == o then 1 / 0 else 0.02 * (1 + sin(g + 2 * o))\n";
-  const std::string onAxis = "age a in [0, 6]\npopulation u[g](a) { initial = g * exp(-4 * (a - 2)^2) / sqrt(pi / 4) }\noutput y = integral(u)\n";
+  const std::string head =
+      "index g = 1..40\nparam m[g, o in g] = if g == o then 1 / 0 else 0.02 * (1 + sin(g + 2 * o))\n";
+  const std::string onAxis =
+      "age a in [0, 6]\npopulation u[g](a) { initial = g * exp(-4 * (a - 2)^2) / sqrt(pi / 4) }\noutput y = "
+      "integral(u)\n";
   const std::vector<std::string> bodies = {
       "state y[g] { initial = g }\ntransfer y -> y[q] at m[g, q] for q in g",
       "state y[g] { initial = g; rate = sum(if q == g then 0 else m[q, g] * y[q] - m[g, q] * y for q in g) }",
@@ -223,7 +234,9 @@ TEST_CASE("a mixing matrix is a matrix product, with the answer of a plain loop"
     for (const std::string& method : everyModelMethods) {
       const Result result = run(simulation, {.method = method, .until = 1});
       for (const int i : {0, 17, count - 1}) {
-        CHECK_MESSAGE(valueAt(result, fmt::format("y[{}]", i + 1), 1) == near(expected[i], method == "tvd" ? 1e-3 : 3e-6), method);
+        CHECK_MESSAGE(
+            valueAt(result, fmt::format("y[{}]", i + 1), 1) == near(expected[i], method == "tvd" ? 1e-3 : 3e-6),
+            method);
       }
     }
   }
@@ -248,7 +261,8 @@ run { until = 1 })");
     };
     CHECK_MESSAGE(code(many, "300") < 2 * code(few, "10"), method);
   }
-  CHECK(errorsOf(source->text, {.parameters = {{"n", "11"}}}).at(0).message == "the strata depend on n, which cannot change once the model is compiled");
+  CHECK(errorsOf(source->text, {.parameters = {{"n", "11"}}}).at(0).message ==
+        "the strata depend on n, which cannot change once the model is compiled");
 }
 
 TEST_CASE("the indices of a memory that reads itself are found") {
@@ -258,7 +272,8 @@ param k[j] = [1, 2]
 state idle { initial = 0 }
 output C = cumulative(k * (1 - C))
 output both = cumulative(sum(C) - C[q])
-output late = sum(delay(C[r], k[r] / 4) for r in j))", {.until = 1});
+output late = sum(delay(C[r], k[r] / 4) for r in j))",
+                            {.until = 1});
   CHECK(valueAt(result, "C[q]", 1) == near(1 - std::exp(-2), 1e-6));
   CHECK(valueAt(result, "both", 1) == near(std::exp(-1), 1e-6));
   CHECK(valueAt(result, "late", 1) == near(2 - std::exp(-0.75) - std::exp(-1), 1e-6));
@@ -266,13 +281,15 @@ output late = sum(delay(C[r], k[r] / 4) for r in j))", {.until = 1});
 
 TEST_CASE("options set all strata, some or one") {
   const auto sumWith = [](const std::map<std::string, std::string>& given) {
-    return series(run(strataPrelude + "output answer = sum(m)", {.parameters = given, .until = 1e-3}), "answer").front();
+    return series(run(strataPrelude + "output answer = sum(m)", {.parameters = given, .until = 1e-3}), "answer")
+        .front();
   };
   CHECK(sumWith({{"m", "1"}}) == 16);
   CHECK(sumWith({{"m", "1"}, {"m[other=2]", "2"}, {"m[3, 2]", "10"}}) == 12 + 6 + 10);
   CHECK(sumWith({{"m", "0"}, {"m[site=1]", "[1, 2, 3, 4]"}}) == 10);
   for (const char* name : {"m[5,1]", "m[2]", "m[1,1,1]", "m[1,1", "n[1]", "k[mael]"}) {
-    CHECK_MESSAGE(errorsOf(strataPrelude, {.parameters = {{name, "1"}}, .until = 1}).at(0).code == Code::badOption, name);
+    CHECK_MESSAGE(errorsOf(strataPrelude, {.parameters = {{name, "1"}}, .until = 1}).at(0).code == Code::badOption,
+                  name);
   }
 }
 
@@ -299,7 +316,8 @@ TEST_CASE("looped and shared kernels do what the interpreter does") {
     // The rows are out of order, and each store overwrites what another stratum reads.
     whole.stores.push_back({arrays[s], own + graph.dot(graph.list(entries), s * 7 % strata * strata, vector)});
     (s % 2 == 0 ? whole.sums : whole.maxima).push_back({total, own});
-    parts.push_back({.name = "part", .stores = {{arrays[s], own}}, .sums = {{total, own}}, .after = {{scale, 1.0 / total}}});
+    parts.push_back(
+        {.name = "part", .stores = {{arrays[s], own}}, .sums = {{total, own}}, .after = {{scale, 1.0 / total}}});
   }
   whole.sums.push_back({graph.newScalar("chain", ir::on::totals), chain});
   whole.after.push_back({scale, whole.sums.back().target * scale});
@@ -324,15 +342,17 @@ TEST_CASE("looped and shared kernels do what the interpreter does") {
   const auto looped = jit::LoopedKernel::ifWorthwhile(whole);
   REQUIRE(looped);
   CHECK(looped->bodies().size() < 12);
-  CHECK(distance(outcomeOf([&](ir::Frame& frame) { (*looped)(frame, 3, cells); }), outcomeOf([&](ir::Frame& frame) { interpret(whole, frame, 3, cells); })) < 1e-12);
+  CHECK(distance(outcomeOf([&](ir::Frame& frame) { (*looped)(frame, 3, cells); }),
+                 outcomeOf([&](ir::Frame& frame) { interpret(whole, frame, 3, cells); })) < 1e-12);
   jit::SharedKernels shared;
   const auto oneByOne = [&](const std::function<void(const ir::Kernel&, ir::Frame&)>& runPart) {
     return outcomeOf([&](ir::Frame& frame) {
       for (const ir::Kernel& part : parts) runPart(part, frame);
     });
   };
-  CHECK(distance(oneByOne([&](const ir::Kernel& part, ir::Frame& frame) { shared.run(shared.add(part), frame, 3, cells); }),
-                 oneByOne([&](const ir::Kernel& part, ir::Frame& frame) { interpret(part, frame, 3, cells); })) < 1e-12);
+  CHECK(distance(
+            oneByOne([&](const ir::Kernel& part, ir::Frame& frame) { shared.run(shared.add(part), frame, 3, cells); }),
+            oneByOne([&](const ir::Kernel& part, ir::Frame& frame) { interpret(part, frame, 3, cells); })) < 1e-12);
 }
 
 }  // namespace

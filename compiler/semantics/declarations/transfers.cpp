@@ -76,8 +76,7 @@ class ArrowLowering {
     for (const Filling& filling : fillings) {
       if (!filling.location) continue;
       refuse(filling.span, "an end of a transfer cannot have a position as its subscript",
-             "for classes that are states, write: transfer u -> D[q] at RATE * (start[a] == q) for q in band, with let "
-             "start = band");
+             "send each class to its stratum: transfer u -> D[q] at RATE * (band[a] == q) for q in band");
     }
     return fillings;
   }
@@ -122,7 +121,8 @@ class ArrowLowering {
       const auto given = std::ranges::find(fillings, place, &Filling::place);
       Filling& filling = targets_.emplace_back(given == fillings.end() ? Filling{place, place, place} : *given);
       if (given != fillings.end()) filling.position = substitute(filling.position, settled_);
-      if (given != fillings.end() && settled_.contains(filling.variable)) filling = solvedThroughSource(filling);
+      if (given != fillings.end() && filling.variable && settled_.contains(filling.variable))
+        filling = solvedThroughSource(filling);
       requireOwnIndices(filling.position, given == fillings.end() ? arrow_.to.span : given->span);
       happens_ = happens_ * isWithin(filling.position, place);
       staysPut = ir::scaled(staysPut, call(Op::equal, filling.position, place));

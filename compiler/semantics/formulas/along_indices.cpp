@@ -230,7 +230,8 @@ Expr Expressions::lowerSum(const ast::Expression& call, const Scope& scope) {
 Subscript Expressions::lowerSubscript(const ast::Expression& whole, const Exprs& places, const Scope& scope) {
   const ast::Expression& written = whole.operands[0];
   Subscript subscript{.span = written.span, .written = syntax::print(written), .place = whole.text};
-  if (isPlainName(written) && !scope.locals.contains(written.text) && variables.placesCalled(written.text).empty()) {
+  if (isPlainName(written) && written.text != "t" && !scope.locals.contains(written.text) &&
+      variables.placesCalled(written.text).empty()) {
     const auto hasIt = [&](Expr place) { return variables.indexOf(place).find(written.text).has_value(); };
     if (names_.find(scope.module, written.text) == nullptr || std::ranges::any_of(places, hasIt))
       subscript.label = written.text;

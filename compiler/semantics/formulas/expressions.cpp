@@ -203,10 +203,13 @@ Expr Expressions::lowerName(const ast::Expression& name, const Scope& scope) {
     return value ? withSubscripts(value, variables.placesOf(value), name, scope)
                  : withSubscripts(model_.time, {}, name, scope);
   }
-  if (definition != nullptr && !isCalled(*definition)) {
-    return withSubscripts(valueOf(*definition), definition->kind() == Kind::index ? Exprs() : placesOf(*definition),
-                          name, scope);
+  if (definition != nullptr && definition->kind() == Kind::index) {
+    const Expr label = variables.numberAt(valueOf(*definition));
+    if (!label) misuse(name, fmt::format("the index {} takes no subscript", name.text), "write the label itself");
+    return withSubscripts(label, {valueOf(*definition)}, name, scope);
   }
+  if (definition != nullptr && !isCalled(*definition))
+    return withSubscripts(valueOf(*definition), placesOf(*definition), name, scope);
   const auto builtin = builtins().find(name.text);
   if (definition != nullptr || builtin == builtins().end() || builtin->second.maxArguments > 0) {
     misuse(name, fmt::format("'{}' is a function, but a number is needed", name.text),

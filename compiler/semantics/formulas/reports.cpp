@@ -121,7 +121,8 @@ Expr Expressions::lowerDeaths(const ast::Expression& call, const Scope& scope) {
   // Where survival has fallen to 0 nobody is left to die.
   const Expr mortality = valueOf(*whole.mortality);
   const Expr isOver = ir::call(Op::lessEqual, population.survival.value, 0.0);
-  const Expr deaths = readings.total(select(isOver, model_.graph->constant(0), mortality * density), population.axis, call.span);
+  const Expr deaths =
+      readings.total(select(isOver, model_.graph->constant(0), mortality * density), population.axis, call.span);
   return withSubscripts(deaths, placesOf(whole), call.operands[0], scope);
 }
 
