@@ -60,8 +60,8 @@ TEST_CASE("the projection reads files laid out like the UN's") {
   write("tfrprojMed.txt", periods, {"8.2\t4.1"});
   write("sexRatio.txt", periods, {"1.05\t1.05"});
   const Json result = runExample(folder, "projection", "--data-dir un --set 'place=New Land'");
-  CHECK(result["series"]["women.total"].back() == near(1000 * std::exp(40 * 0.01 - 40 * 0.01), 1e-6));
-  CHECK(result["series"]["women.total"][8] == near(1000 * std::exp(40 * 0.01), 1e-6));
+  CHECK(result["series"]["people[female].total"].back() == near(1000 * std::exp(40 * 0.01 - 40 * 0.01), 1e-6));
+  CHECK(result["series"]["people[female].total"][8] == near(1000 * std::exp(40 * 0.01), 1e-6));
 }
 
 TEST_CASE("popc new replaces nothing") {
