@@ -8,10 +8,11 @@ from growth import compiling, convolution, kernels, scaling
 from repl_change import repl
 from rivals import escalator, method_of_lines
 from stepping import bandwidth, cell_costs, race, threads
+from strata import strata
 from whole import large_tables, sweeps, whole_runs
 
 PARTS = (race, cell_costs, bandwidth, threads, repl, method_of_lines, escalator, convolution, kernels, compiling,
-         scaling, whole_runs, large_tables, sweeps)
+         scaling, strata, whole_runs, large_tables, sweeps)
 
 
 def main() -> None:

@@ -19,6 +19,7 @@ struct Shape {
 template <class Member>
 struct Stratified : Member {
   Shape shape;
+  std::vector<std::size_t> transfers;  ///< into or out of a population or a state
 };
 
 /// A population or a state.
@@ -90,6 +91,9 @@ struct StratifiedModel {
   std::vector<Integrand> integrands;
   std::vector<Stratified<Series>> series;
 
+  const std::vector<std::size_t>& transfersOf(Compartment c) const {
+    return c.isState ? states[c.index].transfers : populations[c.index].transfers;
+  }
   const Shape& shapeOf(Compartment c) const { return c.isState ? states[c.index].shape : populations[c.index].shape; }
 };
 

@@ -26,6 +26,14 @@ Expr Memories::read(std::size_t memory, std::size_t stratum) {
   Written& written = written_[memory];
   written.readsItself = written.readsItself || written.isOpen;
   if (written.values.empty()) {
+    if (ir::combinationsOf(declared.shape.variables) +
+            static_cast<double>(model_.populations.size() + model_.states.size()) >
+        2 * maxStrata) {
+      throw Failure(
+          {Code::tooComplex, declared.value.span,
+           fmt::format("with its delays and cumulative sums the model would have more than {} strata", 2 * maxStrata),
+           "add over some indices inside it, as in cumulative(sum(x))"});
+    }
     waiting_.push_back(memory);
     declared.kind == Memory::Kind::cumulative ? addStates(declared, written) : addPopulations(declared, written);
     if (declared.kind == Memory::Kind::delay) addDelay(declared, written);

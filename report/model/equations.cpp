@@ -79,7 +79,8 @@ class Equations {
     if (p.source.written != nullptr) change += " + " + asFactor(p.source);
     std::string births = p.births.written != nullptr ? " + " + asWritten(p.births) : "";
     if (p.fertility) births = fmt::format(" + integral({} * {})", asFactor(p.fertility), p.name);
-    for (const StratifiedTransfer& transfer : stratified_.transfers) {
+    for (const std::size_t t : stratified_.transfersOf(own)) {
+      const StratifiedTransfer& transfer = stratified_.transfers[t];
       if (transfer.from == own) change += termOf(transfer, false);
       if (transfer.to == own) (transfer.alongAxis ? change : births) += termOf(transfer, true);
     }
@@ -98,7 +99,8 @@ class Equations {
     const Stratified<State>& state = stratified_.states[index];
     const Compartment own{true, index};
     std::string change = state.rate.written != nullptr ? " + " + asWritten(state.rate) : "";
-    for (const StratifiedTransfer& transfer : stratified_.transfers) {
+    for (const std::size_t t : stratified_.transfersOf(own)) {
+      const StratifiedTransfer& transfer = stratified_.transfers[t];
       if (transfer.from == own) change += termOf(transfer, false);
       if (transfer.to == own) change += termOf(transfer, true);
     }

@@ -62,10 +62,10 @@ void defineFormula(Lowering& lowering, const Definition& definition) {
 }
 
 Shape shapeOfCompartment(Lowering& lowering, const Definition& definition) {
-  double room = maxStrata;
-  for (const auto& population : lowering.stratified.populations) room -= ir::combinationsOf(population.shape.variables);
-  for (const auto& state : lowering.stratified.states) room -= ir::combinationsOf(state.shape.variables);
-  return lowering.enterPlaces(definition.name, definition.declaration->places, std::max(room, 1.0));
+  const std::size_t room = maxStrata - std::min(lowering.strata, maxStrata - 1);
+  Shape shape = lowering.enterPlaces(definition.name, definition.declaration->places, static_cast<double>(room));
+  lowering.strata += shape.family->size();
+  return shape;
 }
 
 void defineState(Lowering& lowering, const Definition& definition) {

@@ -15,7 +15,9 @@ void Lowering::attempt(const std::function<void()>& work) {
   } catch (const Failure& failure) {
     errors.push_back(failure.diagnostics().front());
   } catch (const FollowOnError&) {
-    return;
+    // A declaration must never be left out in silence.
+    if (errors.empty())
+      errors.push_back({Code::internal, {model.source()}, "a formula was read before its definition", ""});
   }
 }
 

@@ -52,7 +52,8 @@ struct Lowering {
   Model& model;
   StratifiedModel& stratified;
   Expressions expressions;
-  Scope scope;  ///< of the declaration at hand
+  Scope scope;             ///< of the declaration at hand
+  std::size_t strata = 0;  ///< of the populations and states so far
   Diagnostics errors;
 };
 

@@ -202,14 +202,20 @@ class ArrowLowering {
 void lowerTransfer(Lowering& lowering, const ast::Declaration& declaration) {
   for (const ast::Arrow& arrow : declaration.arrows) {
     StratifiedTransfer transfer = ArrowLowering(lowering, declaration, arrow).run();
-    lowering.stratified.transfers.push_back(std::move(transfer));
+    StratifiedModel& all = lowering.stratified;
+    for (const Compartment end : {transfer.from, transfer.to}) {
+      auto& own = end.isState ? all.states[end.index].transfers : all.populations[end.index].transfers;
+      if (own.empty() || own.back() != all.transfers.size()) own.push_back(all.transfers.size());
+    }
+    all.transfers.push_back(std::move(transfer));
   }
 }
 
 Expr withTransfers(Expr rate, const StratifiedModel& stratified, Compartment compartment) {
   ir::Graph& graph = rate.graph();
   const Expr stratum = ir::stratumAt(graph, stratified.shapeOf(compartment).variables);
-  for (const StratifiedTransfer& transfer : stratified.transfers) {
+  for (const std::size_t index : stratified.transfersOf(compartment)) {
+    const StratifiedTransfer& transfer = stratified.transfers[index];
     if (transfer.alongAxis) continue;
     if (transfer.to == compartment) rate = rate + transfer.gain;
     if (transfer.from == compartment && compartment.isState) {

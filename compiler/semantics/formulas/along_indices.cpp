@@ -233,7 +233,9 @@ Subscript Expressions::lowerSubscript(const ast::Expression& whole, const Exprs&
   if (isPlainName(written) && written.text != "t" && !scope.locals.contains(written.text) &&
       variables.placesCalled(written.text).empty()) {
     const auto hasIt = [&](Expr place) { return variables.indexOf(place).find(written.text).has_value(); };
-    if (names_.find(scope.module, written.text) == nullptr || std::ranges::any_of(places, hasIt))
+    const Definition* named = names_.find(scope.module, written.text);
+    if (named == nullptr || std::ranges::any_of(places, hasIt) ||
+        (!values_.contains(named) && named->kind() != Kind::parameter))
       subscript.label = written.text;
   }
   if (subscript.label) return subscript;

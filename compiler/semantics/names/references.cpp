@@ -104,9 +104,10 @@ void Names::resolveSubscripts(const std::vector<ast::Expression>& subscripts, Re
   for (const ast::Expression& subscript : subscripts) {
     const ast::Expression& value = subscript.operands[0];
     const Definition* named = isBareName(value) ? find(reader.module, value.text) : nullptr;
-    const bool mayBeLabel =
-        named == nullptr || (labels_.contains(value.text) && named->kind() != ast::Declaration::Kind::index);
-    if (!isBareName(value) || !mayBeLabel) resolve(value, reader);
+    const bool isConstant = named != nullptr && (named->kind() == ast::Declaration::Kind::parameter ||
+                                                 named->kind() == ast::Declaration::Kind::index);
+    const bool isLabel = isBareName(value) && (named == nullptr || (labels_.contains(value.text) && !isConstant));
+    if (!isLabel) resolve(value, reader);
   }
 }
 

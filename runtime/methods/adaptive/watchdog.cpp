@@ -32,12 +32,17 @@ void Watchdog::beforeLongerAssignment() {
 
 void Watchdog::beforeAttempt(double length, double shortest) {
   constexpr std::size_t maxElements = 20'000;
+  constexpr std::size_t maxDensityElements = 300'000;  // each takes some 15 kB in a step
   if (!(length > shortest && length > 1e-40 * (solution_.problem.until - solution_.problem.start))) {
     giveUp("the solution changes infinitely fast there",
            "look for a rate that becomes infinite, or a population that explodes");
   }
   for (std::size_t axis = 0; axis < solution_.meshes.size(); ++axis) {
     const Mesh& mesh = solution_.meshes[axis];
+    if (mesh.size() * mesh.populations.size() > maxDensityElements) {
+      giveUp(fmt::format("{} densities on {} elements would not fit in memory", mesh.populations.size(), mesh.size()),
+             "use fewer strata, a looser --tol, or --method rk4-characteristics with few --cells");
+    }
     if (mesh.size() > maxElements) giveUp("the density has too much fine structure", "ask for a looser --tol");
     if (solution_.isInfinite(axis) && mesh.borders.back().x > farthest) {
       giveUp("individuals grow without bound", "give the axis an end, or slow their growth");
