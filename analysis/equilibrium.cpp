@@ -11,6 +11,7 @@
 #include "analysis/spectra/stability.h"
 #include "analysis/steady/curves.h"
 #include "analysis/steady/newton.h"
+#include "compiler/ir/traverse.h"
 #include "runtime/start/run_state.h"
 #include "support/text.h"
 
@@ -103,19 +104,19 @@ Snapshot withSmoothDensities(System& system, Snapshot coarse, double tolerance) 
   return fine;
 }
 
-/// Counts start afresh, and the history of a delay that has none of its own follows from the rest.
+/// Counts start afresh, so a memory of one has no steady history.
 RunState steadyStart(System& system, const Snapshot& coarse, double tolerance) {
   const Equations& equations = system.equations;
   const Model& model = equations.model;
-  std::unordered_set<ir::Expr> followRest;
-  for (const Event& event : model.events) {
-    if (!event.setsHistory) continue;
-    for (const Event::Change& change : event.changes) followRest.insert(change.target);
+  Members given(equations.memberCount(), true);
+  std::unordered_set<ir::Expr> counts;
+  for (std::size_t m = model.populations.size(); m < given.size(); ++m) {
+    given[m] = !equations.inert[m] && !equations.state(m).isMemory;
+    if (!given[m] && !equations.state(m).rate.value.is(0)) counts.insert(equations.state(m).leaf);
   }
-  Members given(equations.memberCount());
-  for (std::size_t m = 0; m < given.size(); ++m) {
-    given[m] = equations.isPopulation(m) ? !followRest.contains(model.populations[m].density)
-                                         : !equations.inert[m] && !equations.state(m).isMemory;
+  for (std::size_t p = 0; p < model.populations.size() && !counts.empty(); ++p) {
+    given[p] = !model.axisOf(p).isMemory ||
+               ir::collect({model.populations[p].births.value}, [&](ir::Expr e) { return counts.contains(e); }).empty();
   }
   Snapshot fine = withSmoothDensities(system, coarse, tolerance);
   system.fillMemories(fine, equations.tallies);

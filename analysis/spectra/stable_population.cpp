@@ -44,7 +44,7 @@ Members drivers(const Equations& equations, Members invaders) {
   const Model& model = equations.model;
   Members driving(model.populations.size());
   for (std::size_t k = 0; k < model.terms.size(); ++k) {
-    if (!model.terms[k].isIntegral() && equations.terms[k].drives) driving[model.terms[k].population] = true;
+    if (model.terms[k].isPointValue() && equations.terms[k].drives) driving[model.terms[k].population] = true;
   }
   for (std::size_t m = 0; m < invaders.size(); ++m) {
     const bool reports = equations.isPopulation(m) ? model.axisOf(m).isMemory && !driving[m]

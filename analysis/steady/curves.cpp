@@ -1,4 +1,5 @@
 #include "analysis/steady/curves.h"
+#include "runtime/start/state_builder.h"
 
 #include <algorithm>
 
@@ -89,18 +90,17 @@ RunState startFrom(const System& system, const Snapshot& snapshot, const Vector&
   const Layout& layout = *snapshot.layout;
   // What comes from the trace of an absent member would grow if that member could invade.
   const auto scaled = [&](double value) { return std::abs(value) < negligible ? 0 : factor * value; };
-  RunState start;
   std::vector<Vector> borders;
   for (std::size_t a = 0; a < model.axes.size(); ++a) {
     const AxisMesh& mesh = snapshot.mesh[a];
     Vector& along = borders.emplace_back(1, mesh.lo());
     for (std::size_t e = 0; e < mesh.elements.size(); ++e) along.push_back(mesh.right(e));
-    start.addAxis(model.axes[a], system.problem().ranges[a].hi, along, layout.basis);
   }
+  StateBuilder builder(model, system.problem().frame, layout.basis, borders);
   for (std::size_t m = 0; m < members.size(); ++m) {
     if (!members[m]) continue;
     if (!system.equations.isPopulation(m)) {
-      start.addState(system.equations.state(m), scaled(values[layout.scalar(m)]));
+      builder.addState(m - model.populations.size(), scaled(values[layout.scalar(m)]));
       continue;
     }
     const Population& population = model.populations[m];
@@ -108,8 +108,9 @@ RunState startFrom(const System& system, const Snapshot& snapshot, const Vector&
     for (std::size_t e = 0; e + 1 < borders[population.axis].size(); ++e) {
       for (std::size_t i = 0; i < layout.basis.size; ++i) density.push_back(scaled(values[layout.density(m, e) + i]));
     }
-    start.addPopulation(population, borders[population.axis], layout.basis, density.data());
+    builder.addPopulation(m, density.data());
   }
+  RunState start = builder.take();
   start.markJumps(notableJump);
   return start;
 }

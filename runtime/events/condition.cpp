@@ -122,9 +122,13 @@ Condition::Condition(const Model& model, const Formula& written, const std::unor
 
 std::unordered_set<ir::Expr> flowingScalars(const Model& model) {
   std::unordered_set<ir::Expr> flowing;
-  for (const Term& term : model.terms) flowing.insert(term.leaf);
   for (const State& state : model.states) {
     if (!state.rate.value.is(0)) flowing.insert(state.leaf);
+  }
+  const auto flows = [&](ir::Expr e) { return e == model.time || flowing.contains(e); };
+  const auto isStep = [](ir::Expr e) { return isStepwise(e->op); };
+  for (const Term& term : model.terms) {
+    if (!term.isSum() || std::ranges::any_of(ir::postorder({term.sum}, isStep), flows)) flowing.insert(term.leaf);
   }
   return flowing;
 }

@@ -38,8 +38,9 @@ class Timeline {
   }
 
   RunState state() const {
-    RunState state{time_, problem_.origin()};
-    run_.describe(state);
+    RunState state = run_.describe();
+    state.time = time_;
+    state.origin = problem_.origin();
     const std::vector<std::string> keys = eventKeys(model_);
     const std::vector<std::optional<bool>> truths = triggers_.truths();
     for (std::size_t e = 0; e < keys.size(); ++e) {

@@ -35,8 +35,8 @@ class EventfulRun : public EventTarget {
   virtual const ir::Frame& frameAt(double time, bool withTerms) = 0;
   /// Writes what is due at the end of the run.
   virtual void finish(double time) = 0;
-  /// After that, adds the axes, densities and states. Only for a method that supports Feature::savedState.
-  virtual void describe(RunState& /*state*/) {}
+  /// After that, the axes, densities and states. Only for a method that supports Feature::savedState.
+  virtual RunState describe() { return {}; }
   /// The relative error of its totals and states from one moment to the next.
   virtual double noise() const { return smoothNoise; }
 

@@ -23,6 +23,7 @@ namespace {
 enum Root : std::uint8_t { truthRoot, marginRoot, sizeRoot, firstSwitchRoot };
 
 constexpr double marginRounding = 1e-14;
+constexpr double nearMiss = 0.05;  ///< of the swing of a margin, by which a run may miss its zero
 constexpr std::size_t probeNodes = GaussBasis::maxNodes;
 
 /// A value at the Gauss nodes of an interval, and then at its two ends.
@@ -92,7 +93,7 @@ class Triggers::Search {
       if (turns[w] && *turns[w] <= *first + together) {
         await(watches[w], readings[w], *turns[w]);
       } else {
-        pass(watches[w], readings[w], first.value_or(offsets_.hi));
+        pass(watches[w], readings[w], first);
       }
     }
     return first ? std::optional(onRow(*first)) : std::nullopt;
@@ -164,6 +165,7 @@ class Triggers::Search {
     Walk walk{watch.holds};
     if (watch.holds && std::isfinite(atStart) && !watch.heldUntil && (atStart < 0 || watch.miss > 0))
       walk.zero = atStart;
+    if (!watch.holds && atStart > 0 && atStart <= 2 * watch.miss) walk.zero = atStart;
     std::optional<ir::Interval> rise;
     const Reading* before = &readings.front();
     for (const Reading& now : readings) {
@@ -199,26 +201,39 @@ class Triggers::Search {
     return rise.hi;
   }
 
-  void await(Watch& watch, const std::vector<Reading>& readings, double offset) {
-    constexpr double nearlyZero = 1e-3;
+  static double swingOf(const std::vector<Reading>& readings) {
     double swing = 0;
     for (const Reading& reading : readings) {
       if (std::isfinite(reading.margin)) swing = std::max(swing, std::abs(reading.margin));
     }
+    return swing;
+  }
+
+  void await(Watch& watch, const std::vector<Reading>& readings, double offset) {
+    constexpr double nearlyZero = 1e-3;
+    const double swing = swingOf(readings);
     watch.awaited = true;
     watch.swing = std::abs(read(watch, offset).margin) <= nearlyZero * swing ? swing : 0;
     watch.courseEnd = origin_ + offsets_.hi;
   }
 
-  void pass(Watch& watch, std::vector<Reading>& readings, double end) {
-    if (!watch.holds) return;
-    if (end < offsets_.hi)
-      readings.insert(std::ranges::upper_bound(readings, end, {}, &Reading::offset), read(watch, end));
+  /// For a condition that does not turn true before `stop`, at which another does.
+  void pass(Watch& watch, std::vector<Reading>& readings, std::optional<double> stop) {
+    // As x > 1 turns true, x < 1 has turned false.
+    constexpr double justAfter = 1e-9;
+    if (!watch.holds) {
+      if (!stop && readings.back().margin < 0) watch.miss = 0;
+      return;
+    }
+    const double end = stop ? *stop + justAfter * (offsets_.hi - offsets_.lo) : offsets_.hi;
+    if (stop) readings.insert(std::ranges::upper_bound(readings, end, {}, &Reading::offset), read(watch, end));
     const Walk part = walk(watch, readings, end);
     watch.holds = part.holds;
     if (part.holds && !part.wasTrue) return;
     watch.miss = 0;
     watch.heldUntil.reset();
+    watch.justLeft = stop && !part.holds;
+    if (watch.justLeft) watch.swing = swingOf(readings);
   }
 
   /// A row at the time of an event shows what follows it, also if rounding has put the event a little later.
@@ -281,7 +296,6 @@ double Triggers::noiseOf(const Watch& watch, double size) const {
 }
 
 void Triggers::arrive(Watch& watch, const Reading& now) {
-  constexpr double nearMiss = 0.05;
   const bool near = std::abs(now.margin) <= nearMiss * watch.swing;
   watch.awaited = false;
   watch.holds = true;
@@ -293,6 +307,7 @@ void Triggers::arrive(Watch& watch, const Reading& now) {
 bool Triggers::decides(const Watch& watch, const Reading& now, double distances, double time, Moment moment) const {
   const double noise = noiseOf(watch, now.size);
   const bool held = watch.heldUntil && time <= *watch.heldUntil && !now.holds;
+  if (moment == Moment::arrival && watch.touches && now.holds) return true;
   if (moment == Moment::arrival) return !held && std::abs(now.margin) > std::max(2 * watch.miss, noise);
   if (moment == Moment::start) return true;
   // An event that leaves a state alone leaves it exactly, but an integral may be computed on another mesh.
@@ -314,6 +329,14 @@ std::vector<std::size_t> Triggers::look(const ir::Frame& solution, double time, 
     double distances = 0;
     for (std::size_t r = firstSwitchRoot; r < watch.roots.size(); r += 2) distances += std::abs(root(r));
     watch.peak = std::max(watch.peak, now.size);
+    if (std::exchange(watch.justLeft, false) && std::abs(now.margin) <= nearMiss * watch.swing) {
+      watch.miss = std::abs(now.margin);
+    }
+    // A stock that runs out and then rests never gets clear of the noise.
+    constexpr double abruptly = 1e-10;
+    const bool hasCome = moment == Moment::arrival && std::isfinite(watch.margin) &&
+                         watch.margin < -noiseOf(watch, watch.peak) && std::abs(now.margin) <= -abruptly * watch.margin;
+    watch.touches = !watch.holds && (hasCome || (watch.touches && std::abs(now.margin) <= noiseOf(watch, now.size)));
     if (watch.awaited) {
       arrive(watch, now);
       turned.push_back(watch.event);

@@ -71,6 +71,9 @@ class Triggers {
     double miss = 0;                  ///< how far from zero the margin was on arrival, while that is in doubt
     std::optional<double> heldUntil;  ///< if the run arrived just short of a jump, which comes by this time
     double courseEnd = 0;
+
+    bool justLeft = false;  ///< it turned false along the course on which another turned true
+    bool touches = false;   ///< its margin has come to zero within one step, and has stayed there
   };
 
   class Search;

@@ -1,19 +1,22 @@
 #include "runtime/level/level_state.h"
 
 #include <cstddef>
+#include <utility>
+#include <vector>
+
+#include "runtime/start/state_builder.h"
 
 namespace popc {
 
-void describeLevel(const Problem& problem, const Level& level, RunState& state) {
-  const Model& model = *problem.model;
-  for (std::size_t a = 0; a < model.axes.size(); ++a) {
-    state.addAxis(model.axes[a], problem.ranges[a].hi, level.axes[a].borders, *level.basis);
-  }
-  for (const Population& population : model.populations) {
-    state.addPopulation(population, level.axes[population.axis].borders, *level.basis,
-                        level.values(population.density));
-  }
-  for (const State& one : model.states) state.addState(one, level.frame[one.leaf]);
+RunState stateOf(const Model& model, const Level& level) {
+  std::vector<std::vector<double>> borders;
+  borders.reserve(level.axes.size());
+  for (const Level::Axis& axis : level.axes) borders.push_back(axis.borders);
+  StateBuilder builder(model, level.frame, *level.basis, std::move(borders));
+  for (std::size_t p = 0; p < model.populations.size(); ++p)
+    builder.addPopulation(p, level.values(model.populations[p].density));
+  for (std::size_t s = 0; s < model.states.size(); ++s) builder.addState(s, level.frame[model.states[s].leaf]);
+  return builder.take();
 }
 
 }  // namespace popc

@@ -1,12 +1,12 @@
 #pragma once
 
+#include "compiler/model/model.h"
 #include "runtime/level/level.h"
-#include "runtime/problem/problem.h"
 #include "runtime/start/run_state.h"
 
 namespace popc {
 
-/// Gives `state` the axes, densities and states of a level.
-void describeLevel(const Problem& problem, const Level& level, RunState& state);
+/// The axes, densities and states of a level.
+RunState stateOf(const Model& model, const Level& level);
 
 }  // namespace popc

@@ -46,7 +46,7 @@ Found findDelay(const Problem& problem) {
   const auto axis = std::ranges::find(model.axes, true, &Axis::isMemory);
   if (axis == model.axes.end()) return std::nullopt;
   const auto delay = findTerm(problem, "it has a delay",
-                              [&](const Term& term) { return !term.isIntegral() && model.axes[term.axis].isMemory; });
+                              [&](const Term& term) { return term.isPointValue() && model.axes[term.axis].isMemory; });
   return delay ? delay : Obstacle{"it has a cumulative sum over a span", axis->span};
 }
 

@@ -158,7 +158,7 @@ void Schedule::stopAtEchoes(std::size_t order, double step) {
   // With a delay far below the step, to stop at each would take over the run.
   jumpsRecur_ = delays_.size() <= fewDelays && delays_.front() > step / 100 &&
                 std::ranges::any_of(model.terms, [&](const Term& term) {
-                  return !term.isIntegral() && model.axes[term.axis].isMemory && isRead.contains(term.leaf);
+                  return term.isPointValue() && model.axes[term.axis].isMemory && isRead.contains(term.leaf);
                 });
 }
 

@@ -223,7 +223,7 @@ Diagnostics Simulation::setStart(Problem& problem, const RunOptions& options) {
   Diagnostics warnings;
   if (choice.kind == StartChoice::Kind::initial) return warnings;
   if (choice.kind == StartChoice::Kind::file) {
-    requireSameModel(*problem.from, choice.file.string(), model_, problem.ranges);
+    requireSameModel(*problem.from, choice.file.string(), model_, problem.frame);
   } else {
     const FoundStart& found = find(choice, problem, options);
     problem.from = found.state;

@@ -10,7 +10,6 @@
 #include <utility>
 
 #include "compiler/ir/list.h"
-#include "support/text.h"
 
 namespace popc {
 namespace {
@@ -21,16 +20,6 @@ struct StartLists {
 
   double add(std::vector<double> numbers) { return own.emplace_back(std::move(numbers)).handle(); }
 };
-
-template <class Saved, class Member>
-void addPlaces(const std::vector<Saved>& saved, const std::vector<Member>& members, Places& places) {
-  std::unordered_map<std::string, std::size_t> byName;
-  for (std::size_t i = 0; i < saved.size(); ++i) byName[saved[i].name] = i;
-  for (const Member& member : members) {
-    const auto found = byName.find(oneLine(member.name));
-    places.push_back(found == byName.end() ? std::nullopt : std::optional(found->second));
-  }
-}
 
 /// With an empty element before the first and after the last.
 std::vector<double> paddedCoefficients(const RunState::Population& population, std::size_t modes) {
@@ -45,9 +34,14 @@ std::vector<double> paddedCoefficients(const RunState::Population& population, s
 }  // namespace
 
 Places placesIn(const RunState& state, const Model& model) {
+  std::unordered_map<std::string, std::size_t> byName;
+  for (std::size_t p = 0; p < state.populations.size(); ++p) byName[state.populations[p].name] = p;
+  for (std::size_t s = 0; s < state.states.size(); ++s) byName[state.states[s].name] = s;
   Places places;
-  addPlaces(state.populations, model.populations, places);
-  addPlaces(state.states, model.states, places);
+  for (const std::string& name : memberNames(model)) {
+    const auto found = byName.find(name);
+    places.push_back(found == byName.end() ? std::nullopt : std::optional(found->second));
+  }
   return places;
 }
 

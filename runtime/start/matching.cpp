@@ -7,6 +7,8 @@
 #include <set>
 #include <unordered_map>
 
+#include "compiler/ir/interpreter.h"
+#include "runtime/start/state_builder.h"
 #include "support/diagnostic.h"
 #include "support/text.h"
 
@@ -36,12 +38,12 @@ Descriptions membersOf(const RunState& state) {
 }
 
 Descriptions membersOf(const Model& model) {
-  Descriptions all;
-  for (const Population& population : model.populations) {
-    const Axis& axis = model.axes[population.axis];
-    all.push_back(describePopulation(oneLine(population.name), axis.name, axis.isAge, axis.isMemory));
+  Descriptions all = memberNames(model);
+  for (std::size_t p = 0; p < model.populations.size(); ++p) {
+    const Axis& axis = model.axisOf(p);
+    all[p] = describePopulation(all[p], axis.name, axis.isAge, axis.isMemory);
   }
-  for (const State& state : model.states) all.push_back(describeState(oneLine(state.name)));
+  for (std::size_t m = model.populations.size(); m < all.size(); ++m) all[m] = describeState(all[m]);
   return all;
 }
 
@@ -82,8 +84,7 @@ void requireRoom(const RunState& state, const RunState::Population& saved, const
 
 }  // namespace
 
-void requireSameModel(const RunState& state, const std::string& file, const Model& model,
-                      const std::vector<ir::Interval>& ranges) {
+void requireSameModel(const RunState& state, const std::string& file, const Model& model, const ir::Frame& parameters) {
   const Descriptions saved = membersOf(state);
   const Descriptions wanted = membersOf(model);
   Descriptions differences;
@@ -97,8 +98,20 @@ void requireSameModel(const RunState& state, const std::string& file, const Mode
                    fmt::format("'{}' is the state of another model: {}", file, fmt::join(differences, "; ")),
                    "rates, parameters and events may differ, but not what the model keeps track of"});
   }
+  if (saved.size() != wanted.size()) {
+    throw Failure({Code::badState,
+                   {model.source()},
+                   fmt::format("'{}' is damaged: it has a member twice", file),
+                   "make it again with --save-state"});
+  }
   std::unordered_map<std::string, std::size_t> axisOf;
-  for (const Population& population : model.populations) axisOf[oneLine(population.name)] = population.axis;
+  const std::vector<std::string> names = memberNames(model);
+  for (std::size_t p = 0; p < model.populations.size(); ++p) axisOf[names[p]] = model.populations[p].axis;
+  std::vector<ir::Interval> ranges;
+  ranges.reserve(model.axes.size());
+  for (std::size_t a = 0; a < model.axes.size(); ++a) {
+    ranges.push_back({ir::evaluate(model.axes[a].lo.value, parameters), endOf(model, a, parameters)});
+  }
   for (const RunState::Population& population : state.populations) {
     const std::size_t axis = axisOf.at(population.name);
     requireRoom(state, population, file, model.axes[axis], ranges[axis]);

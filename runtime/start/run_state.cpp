@@ -6,39 +6,9 @@
 #include <cmath>
 #include <unordered_map>
 
-#include "numerics/polynomials/gauss_basis.h"
-#include "support/assertion.h"
 #include "support/text.h"
 
 namespace popc {
-
-void RunState::addAxis(const popc::Axis& axis, double end, std::span<const double> borders, const GaussBasis& basis) {
-  POPC_ASSERT(basis.size <= maxModes && borders.size() > 1);
-  Axis& added = axes.emplace_back(Axis{oneLine(axis.name), axis.isAge, axis.isMemory, end, basis.size});
-  for (const double x : borders) {
-    if (added.borders.empty() || x > added.borders.back()) added.borders.push_back(x);
-  }
-}
-
-void RunState::addPopulation(const popc::Population& population, std::span<const double> borders,
-                             const GaussBasis& basis, const double* values) {
-  Population& added = populations.emplace_back(Population{oneLine(population.name), population.axis});
-  double reached = borders.front();
-  for (std::size_t e = 0; e + 1 < borders.size(); ++e) {
-    if (!(borders[e + 1] > reached)) continue;
-    reached = borders[e + 1];
-    // Apart from their first value, so that a constant stays one exactly.
-    const double* nodes = values + e * basis.size;
-    GaussBasis::Values changes{};
-    for (std::size_t i = 0; i < basis.size; ++i) changes[i] = nodes[i] - nodes[0];
-    for (std::size_t k = 0; k < basis.size; ++k) {
-      added.coefficients.push_back((k == 0 ? nodes[0] : 0) + basis.dot(basis.modes[k], changes.data()));
-    }
-  }
-  POPC_ASSERT(added.coefficients.size() == (axes[added.axis].borders.size() - 1) * basis.size);
-}
-
-void RunState::addState(const State& state, double value) { states.push_back({oneLine(state.name), value}); }
 
 void RunState::markJumps(double share) {
   std::vector<std::vector<bool>> jumps;
@@ -95,6 +65,18 @@ double RunState::reachOf(const Population& population, double share) const {
     }
   }
   return axis.borders.front();
+}
+
+std::vector<std::string> memberNames(const Model& model) {
+  std::unordered_map<std::string, std::size_t> counts;
+  std::vector<std::string> names;
+  const auto add = [&](const std::string& name) {
+    std::string& added = names.emplace_back(oneLine(name));
+    if (const std::size_t count = ++counts[added]; count > 1) added += fmt::format(" #{}", count);
+  };
+  for (const Population& population : model.populations) add(population.name);
+  for (const State& state : model.states) add(state.name);
+  return names;
 }
 
 std::vector<std::string> eventKeys(const Model& model) {

@@ -2,15 +2,12 @@
 
 #include <cstddef>
 #include <map>
-#include <span>
 #include <string>
 #include <vector>
 
 #include "compiler/model/model.h"
 
 namespace popc {
-
-class GaussBasis;
 
 /// All that a run needs in order to start at one time, in a form that belongs to no method. Its members go by name.
 struct RunState {
@@ -46,13 +43,6 @@ struct RunState {
   std::map<std::string, std::size_t> eventsDone;  ///< how often each took place at `time`, by eventKeys()
   std::map<std::string, bool> conditions;         ///< whether each `when` was true, likewise
 
-  /// The model's axes in their order, with nobody on them yet. `borders` may repeat, for elements of no width.
-  void addAxis(const popc::Axis& axis, double end, std::span<const double> borders, const GaussBasis& basis);
-  /// `values` holds the density at the basis's nodes, in each element between those same `borders`.
-  void addPopulation(const popc::Population& population, std::span<const double> borders, const GaussBasis& basis,
-                     const double* values);
-  void addState(const State& state, double value);
-
   /// Makes fronts of the borders at which a density jumps by more than `share` of its size there and of its mean.
   void markJumps(double share);
   /// The integral of the density's mean magnitude over the elements that reach into (from, to).
@@ -60,6 +50,10 @@ struct RunState {
   /// A position beyond which there is less than `share` of the population.
   double reachOf(const Population& population, double share) const;
 };
+
+/// The names under which a state has the model's populations, and then its states. Memories that are written alike are
+/// numbered.
+std::vector<std::string> memberNames(const Model& model);
 
 /// For each event, a name that stays the same when events of another kind, or with other targets, come and go.
 std::vector<std::string> eventKeys(const Model& model);

@@ -109,7 +109,7 @@ class StateParser {
     axis.name = name();
     expect("borders");
     axis.borders = numbers();
-    require(axis.borders.size() > 1 && axis.end > axis.borders.front() &&
+    require(axis.borders.size() > 1 && axis.end >= axis.borders.front() &&
                 std::ranges::adjacent_find(axis.borders, std::greater_equal()) == axis.borders.end(),
             "the borders do not rise");
     expect("fronts");

@@ -77,16 +77,17 @@ class March : private EventfulRun {
 
   double noise() const override { return 0.1 * solution_.resolution.tolerance; }
 
-  void describe(RunState& state) override {
+  RunState describe() override {
     constexpr double notableJump = 1e-3;
     solution_.load(now_);
-    describeLevel(problem_, now_, state);
+    RunState state = stateOf(solution_.model, now_);
     for (std::size_t axis = 0; axis < solution_.meshes.size(); ++axis) {
       for (const Border& border : solution_.meshes[axis].borders) {
         if (border.front) state.axes[axis].fronts.push_back(border.x);
       }
     }
     state.markJumps(notableJump);
+    return state;
   }
 
   const ir::Frame& frameBefore(const PlannedEvent& event, double /*time*/) override {
@@ -204,7 +205,10 @@ class March : private EventfulRun {
       if (growth < 1 || length > 0.5 * wanted_ || growth * length > wanted_) wanted_ = growth * length;
       const double reach = crossing <= overshoot ? crossing : 1;
       if (const auto turn = findTurn(triggers, reach)) {
-        if (*turn * length > 4 * schedule_.slack(solution_.time)) accept(*turn);
+        // A rate may switch at the same threshold, and a step cannot start a hair before that.
+        constexpr double sameThreshold = 1e-9;
+        const double fraction = switched && *turn > reach - sameThreshold ? reach : *turn;
+        if (fraction * length > 4 * schedule_.slack(solution_.time)) accept(fraction);
         return 0;
       }
       const Roughness rough = accept(reach);

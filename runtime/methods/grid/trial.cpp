@@ -8,6 +8,7 @@
 
 #include "runtime/methods/grid/fixed_grid.h"
 #include "runtime/methods/grid/grid_limits.h"
+#include "runtime/start/state_builder.h"
 
 namespace popc {
 namespace {
@@ -27,6 +28,19 @@ bool hasSteadyPace(const Model& model) {
 }
 
 constexpr double maxCellSteps = 2e10;
+
+/// A delay's memory smears what it carries, as any axis does. It gets a share of the grid's cells while the steps stay
+/// few, and some however short it is. All of these grow with the cells, so that the error falls.
+double stepForDelay(const Problem& problem, std::size_t axis, double courant, double cells, double minCells) {
+  constexpr double stepsPerCell = 200;
+  constexpr double leastShare = 1.0 / 64;
+  const double share = problem.model->axes.front().isMemory ? 1 : 0.25;
+  const double crossing = courant * problem.ranges[axis].hi;
+  const double longest = crossing / std::max(minCells, leastShare * cells);
+  if (problem.dt || endOf(*problem.model, axis, problem.frame) == 0) return longest;
+  return std::min(longest,
+                  std::max(crossing / (share * cells), (problem.until - problem.start) / (stepsPerCell * cells)));
+}
 
 void requireQuickDelay(const Problem& problem, std::size_t axis, double cellSteps) {
   if (cellSteps <= maxCellSteps || problem.dt) return;
@@ -79,7 +93,7 @@ double Trial::repeat(Result& result, const Run& run) {
 GridUsed Trial::chooseGrid(double courant, std::size_t minCells) {
   const double duration = problem_.until - problem_.start;
   const auto isMemory = [&](std::size_t a) { return problem_.model->axes[a].isMemory; };
-  double crossing = axes_.empty() || isMemory(0) ? std::min(duration, courant * crossingForDelays(problem_)) : infinity;
+  double crossing = axes_.empty() || isMemory(0) ? duration : infinity;
   for (std::size_t a = 0; a < axes_.size() && !isMemory(a); ++a) {
     // Where growth is slow, the other rates still need steps.
     const double longest = problem_.model->axes[a].isAge && (problem_.cells || problem_.dt) ? infinity : duration;
@@ -90,13 +104,10 @@ GridUsed Trial::chooseGrid(double courant, std::size_t minCells) {
   grid_ = chooseFreeGrid(problem_, crossing);
   grid_.cells = std::max(grid_.cells, minCells);
   double step = problem_.dt ? grid_.dt : std::min(grid_.dt, longestStep_);
-  // However short a delay is, it needs a few cells, and more of them on a finer grid.
-  constexpr double cellsPerMemoryCell = 64;
-  const double memoryCells =
-      std::max(static_cast<double>(minCells), static_cast<double>(grid_.cells) / cellsPerMemoryCell);
   for (std::size_t a = 0; a < axes_.size(); ++a) {
     if (isMemory(a)) {
-      step = std::min(step, courant * axes_[a].crossing / memoryCells);
+      step = std::min(
+          step, stepForDelay(problem_, a, courant, static_cast<double>(grid_.cells), static_cast<double>(minCells)));
       requireQuickDelay(problem_, a, duration / step * static_cast<double>(grid_.cells));
     } else {
       checkGridSize(problem_, axes_[a].cellsToTop(static_cast<double>(grid_.cells)), grid_.dt);

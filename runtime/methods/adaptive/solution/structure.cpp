@@ -8,6 +8,7 @@
 #include "compiler/passes/differentiate.h"
 #include "compiler/passes/magnitude.h"
 #include "compiler/passes/switches.h"
+#include "runtime/problem/term_plan.h"
 
 namespace popc::adaptive {
 namespace {
@@ -66,6 +67,22 @@ void findPointsRead(const Problem& problem, Structure& structure) {
     if (!term.position.dependsOnlyOn(on::parameters)) continue;
     const double x = ir::evaluate(term.position, problem.frame);
     place = {x - 1e-12 * std::abs(x), x + 1e-12 * std::abs(x)};
+  }
+}
+
+/// Other rates integrate what they read, so that a jump comes round smoother each time, and its fronts come to an end.
+void findJumpsPassedOn(const Model& model, Structure& structure) {
+  structure.passesJumpsOn.assign(model.axes.size(), true);
+  if (model.axes.empty() || !model.axes.back().isMemory) return;
+  for (std::size_t a = 0; a < model.axes.size(); ++a) structure.passesJumpsOn[a] = !model.axes[a].isMemory;
+  // A jump in the births of a population that is no memory ends there, unless a point value takes it further.
+  ir::Exprs goingRound;
+  for (const Population& population : model.populations) {
+    if (structure.pointsRead[population.axis].empty()) continue;
+    goingRound.insert(goingRound.end(), {population.births.value, population.growth.value});
+  }
+  for (const std::size_t index : TermPlan(model).neededFor(goingRound)) {
+    if (model.terms[index].isPointValue()) structure.passesJumpsOn[model.terms[index].axis] = true;
   }
 }
 
@@ -141,12 +158,14 @@ Structure::Structure(const Problem& problem)
   }
   findSwitches(problem, *this);
   findPointsRead(problem, *this);
+  findJumpsPassedOn(model, *this);
   findWeightings(model, *this);
   differentiateStates(model, *this);
 }
 
 bool Structure::readsPoint(std::size_t axis, double x) const {
-  return std::ranges::any_of(pointsRead[axis], [&](ir::Interval place) { return place.holds(x); });
+  return passesJumpsOn[axis] &&
+         std::ranges::any_of(pointsRead[axis], [&](ir::Interval place) { return place.holds(x); });
 }
 
 }  // namespace popc::adaptive

@@ -36,6 +36,7 @@ struct Structure {
   bool readsPoint(std::size_t axis, double x) const;
 
   std::vector<std::vector<ir::Interval>> pointsRead;    ///< on each axis: where each of them may lie
+  std::vector<bool> passesJumpsOn;                      ///< of each axis; false for delays that no births read
   std::vector<std::vector<std::size_t>> populationsOn;  ///< each axis
   std::vector<std::size_t> slotOf;                      ///< each population, among those of its axis
   std::vector<std::vector<std::size_t>> termsReading;   ///< each population

@@ -63,10 +63,11 @@ class Run : private EventfulRun {
 
   const ir::Frame& frameAt(double time, bool /*withTerms*/) override { return measure(0, time).frame; }
 
-  void describe(RunState& state) override {
+  RunState describe() override {
     constexpr double notableJump = 1e-4;
-    describeLevel(problem_, measure(0, time_), state);
+    RunState state = stateOf(model_, measure(0, time_));
     state.markJumps(notableJump);
+    return state;
   }
 
   void finish(double time) override {

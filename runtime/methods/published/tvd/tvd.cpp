@@ -11,10 +11,11 @@
 #include "runtime/methods/grid/initial_data.h"
 #include "runtime/methods/nodes/stretches.h"
 #include "runtime/methods/published/families.h"
+#include "runtime/methods/published/tvd/jump_watch.h"
 #include "runtime/methods/published/tvd/kernels.h"
 #include "runtime/problem/axis_features.h"
 #include "runtime/problem/faults.h"
-#include "runtime/start/run_state.h"
+#include "runtime/start/state_builder.h"
 
 namespace popc {
 namespace tvd {
@@ -39,6 +40,7 @@ class Run : public nodes::OneStepRun {
 
   std::size_t cells(std::size_t axis) const { return borders_[axis].size() - 1; }
   double* density(std::size_t p) const { return frame_.data(model_.populations[p].density); }
+  double inflow(std::size_t p) const { return *frame_.data(kernels_.symbols.populations[p].flux); }
   double* saved(std::size_t p) const { return frame_.data(kernels_.symbols.populations[p].saved); }
   std::size_t expose(std::size_t population) override { return cells(model_.populations[population].axis); }
 
@@ -55,6 +57,11 @@ class Run : public nodes::OneStepRun {
     const std::vector<double> zeros(longest);
     for (const ir::Expr array : kernels_.terms.arrays()) levels_.hold(array, zeros);
     for (std::size_t p = 0; p < model_.populations.size(); ++p) populate(p, zeros);
+    for (const Term& term : model_.terms) {
+      if (!term.isPointValue() || !model_.axes[term.axis].isMemory) continue;
+      const double* history = density(term.population);
+      delays_.emplace_back(model_, term.population, problem_.start, history[0] + (history[0] - history[1]) / 2);
+    }
     kernels_.program.setConstants(frame_);
     tables_ = kernels_.program.makeTables(frame_, longest);
   }
@@ -127,9 +134,11 @@ class Run : public nodes::OneStepRun {
       if (model_.populations[barrier.population].survival.value.dependsOn(ir::on::time)) setPassing(barrier);
     }
     stage(time, step, 0);
+    for (JumpWatch& delay : delays_) delay.beginStep(inflow(delay.population()));
     setTime(time + step);
     measure();
     stage(time, step, 0.5);
+    for (JumpWatch& delay : delays_) delay.endStep(time, step, inflow(delay.population()), result_);
     for (std::size_t p = 0; p < model_.populations.size(); ++p) {
       noteStrain(result_, model_.populations[p], frame_[kernels_.strains[p]], frame_, time, step);
     }
@@ -192,21 +201,22 @@ class Run : public nodes::OneStepRun {
   }
 
   /// The cells, each with its limited slope.
-  void describe(RunState& state) override {
+  RunState describe() override {
     constexpr double notableJump = 0.01;
     const GaussBasis& line = GaussBasis::of(2);
-    for (std::size_t a = 0; a < borders_.size(); ++a)
-      state.addAxis(model_.axes[a], problem_.ranges[a].hi, borders_[a], line);
+    StateBuilder builder(model_, frame_, line, borders_);
     for (std::size_t p = 0; p < model_.populations.size(); ++p) {
       const double* rise = frame_.data(kernels_.symbols.populations[p].rise);
       std::vector<double> values;
       for (std::size_t j = 0; j < expose(p); ++j) {
         for (std::size_t i = 0; i < line.size; ++i) values.push_back(density(p)[j] + (2 * line.nodes[i] - 1) * rise[j]);
       }
-      state.addPopulation(model_.populations[p], borders_[model_.populations[p].axis], line, values.data());
+      builder.addPopulation(p, values.data());
     }
-    for (const State& one : model_.states) state.addState(one, frame_[one.leaf]);
+    for (std::size_t s = 0; s < model_.states.size(); ++s) builder.addState(s, frame_[model_.states[s].leaf]);
+    RunState state = builder.take();
     state.markJumps(notableJump);
+    return state;
   }
 
   void findFault() override {
@@ -220,6 +230,7 @@ class Run : public nodes::OneStepRun {
   Borders borders_;
   jit::Tables tables_;
   std::vector<Barrier> barriers_;
+  std::vector<JumpWatch> delays_;
   std::vector<double> savedStates_;
   Formula ageing_{{}, "ageing", {model_.source()}};
   Formula transfers_{{}, "a transfer", model_.transfers.empty() ? Span() : model_.transfers[0].rate.span};
