@@ -29,6 +29,7 @@ TEST_CASE("every feature has a model that needs it, and the plainest model needs
   using enum Feature;
   const std::string second = "population v(a) { initial = 1 }\n";
   const std::map<Feature, std::string> models{
+      {delays, byAge("births = delay(integral(u), 1)")},
       {states, byAge("mortality = 1", "state R { initial = 1; rate = -R }")},
       {noPopulation, "state R { initial = 1; rate = -R }"},
       {severalPopulations, byAge("mortality = 1", second)},
@@ -40,6 +41,7 @@ TEST_CASE("every feature has a model that needs it, and the plainest model needs
       {severalGrowths, bySize("growth = 1", "population v(x) { initial = 1; growth = 2 }")},
       {growthJumps, bySize("growth = if x < 0.5 then 1 else 2")},
       {pointValues, byAge("births = u(0.5)")},
+      {conditions, byAge("mortality = 1", "when integral(u) < 0.5 { u = 2 * u }")},
       {events, byAge("mortality = 1", "at 0.5 { u = u / 2 }")},
       {limits, byAge("births = integral(u for a in [0.5, 1])")},
       {survivalInPieces, byAge("survival = min(1, 1.5 - a)")},
@@ -52,13 +54,14 @@ TEST_CASE("every feature has a model that needs it, and the plainest model needs
       {survivalJumps, byAge("survival = if a < 0.5 then 1 else 0.5")},
       {growthReadsDensities, bySize("growth = 1 + u")},
       {nonlinearIntegrals, byAge("mortality = 1", "output squares = integral(u^2)")},
-      {generalEvents, byAge("mortality = 1", "at 0.5 { u = u + 1 }")}};
+      {generalEvents, byAge("mortality = 1", "at 0.5 { u = u + 1 }")},
+      {savedState, plainestModel()}};
   const Model plainest = compile(plainestModel());
   for (const auto& [feature, find] : knownFeatures()) {
     INFO("feature ", static_cast<int>(feature));
     REQUIRE(models.contains(feature));
     const Model model = compile(models.at(feature));
-    const auto found = find(makeProblem(model, {.until = 1}));
+    const auto found = find(makeProblem(model, {.until = 1, .savesState = feature == savedState}));
     REQUIRE(found);
     CHECK(found->span.source == model.source());
     CHECK_FALSE(find(makeProblem(plainest, {.until = 1})));
