@@ -5,7 +5,9 @@
 #include <boost/math/quadrature/tanh_sinh.hpp>
 #include <cmath>
 #include <limits>
+#include <utility>
 
+#include "compiler/ir/list.h"
 #include "compiler/ir/traverse.h"
 
 namespace popc::ir {
@@ -73,7 +75,9 @@ KnownIntegral::KnownIntegral(Expr node)
       lastResult_(notANumber) {}
 
 double KnownIntegral::operator()(const double* operands) {
-  if (std::equal(lastOperands_.begin(), lastOperands_.end(), operands)) return lastResult_;
+  const std::uint64_t listsMade = List::made();
+  const bool sameLists = std::exchange(lastListsMade_, listsMade) == listsMade;
+  if (sameLists && std::equal(lastOperands_.begin(), lastOperands_.end(), operands)) return lastResult_;
   std::copy_n(operands, lastOperands_.size(), lastOperands_.begin());
   std::copy_n(operands + 1, arguments_.scalars.size(), arguments_.scalars.begin());
   // Kernels call this, and an exception cannot pass through them.

@@ -24,6 +24,7 @@ class KnownIntegral {
   Scanner scanner_;
   Frame arguments_;
   std::vector<double> lastOperands_;
+  std::uint64_t lastListsMade_ = 0;
   double lastResult_;
 };
 

@@ -1,6 +1,7 @@
 #include "compiler/ir/list.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <cstdint>
 #include <limits>
@@ -9,6 +10,13 @@
 #include "compiler/ir/op.h"
 
 namespace popc::ir {
+namespace {
+
+std::atomic<std::uint64_t> listsMade = 0;
+
+}  // namespace
+
+std::uint64_t List::made() { return listsMade.load(std::memory_order_relaxed); }
 
 std::span<const double> List::numbers(double handle) {
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
@@ -18,6 +26,7 @@ std::span<const double> List::numbers(double handle) {
 
 List::List(std::vector<double> numbers) : stored_(std::move(numbers)) {
   stored_.insert(stored_.begin(), static_cast<double>(stored_.size()));
+  ++listsMade;
 }
 
 double List::handle() const { return static_cast<double>(reinterpret_cast<std::intptr_t>(stored_.data() + 1)); }

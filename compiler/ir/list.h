@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -17,6 +18,10 @@ class List {
 
   /// The numbers behind a handle.
   static std::span<const double> numbers(double handle);
+
+  /// How many have been made. A new list may get the handle of one that is gone, so what is remembered by handle
+  /// holds only while this stands still.
+  static std::uint64_t made();
 
   /// Op::search and Op::entry. NaN for a NaN, and for the handle 0.
   static double search(double handle, double x);

@@ -40,7 +40,9 @@ class NodeMap {
   /// Its own, or else the empty one that it would get.
   std::size_t slotOf(Expr node) const {
     constexpr std::uint64_t goldenRatio = 0x9E3779B97F4A7C15;
-    std::size_t slot = (node->id * goldenRatio) >> 32U;
+    // Nodes that were made together are visited together, and so stay neighbours in memory.
+    constexpr std::size_t run = 8;
+    std::size_t slot = ((node->id / run * goldenRatio) >> 32U) * run + node->id % run;
     while (slots_[slot &= slots_.size() - 1].first && slots_[slot].first != node) ++slot;
     return slot;
   }

@@ -1,12 +1,49 @@
 #include "compiler/ir/traverse.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <utility>
+#include <vector>
 
 #include "compiler/ir/node_map.h"
 
 namespace popc::ir {
 namespace {
+
+/// The nodes that one traversal has met. Marks are kept by id from one traversal to the next, so that a small
+/// traversal of a large graph clears nothing. A `stop` may itself traverse, and so each takes a sheet of its own.
+class Visited {
+ public:
+  Visited() {
+    if (!spare().empty()) {
+      sheet_ = std::move(spare().back());
+      spare().pop_back();
+    }
+    if (++sheet_.stamp == 0) sheet_ = Sheet{{}, 1};
+  }
+  ~Visited() { spare().push_back(std::move(sheet_)); }
+  Visited(const Visited&) = delete;
+  Visited& operator=(const Visited&) = delete;
+
+  /// True the first time.
+  bool mark(Expr node) {
+    if (node->id >= sheet_.marks.size()) sheet_.marks.resize(2 * (std::size_t{node->id} + 1));
+    return std::exchange(sheet_.marks[node->id], sheet_.stamp) != sheet_.stamp;
+  }
+
+ private:
+  struct Sheet {
+    std::vector<std::uint32_t> marks;
+    std::uint32_t stamp = 0;
+  };
+
+  static std::vector<Sheet>& spare() {
+    thread_local std::vector<Sheet> sheets;
+    return sheets;
+  }
+
+  Sheet sheet_;
+};
 
 Exprs rebuild(const Exprs& roots, const Substitution& replacements, const std::function<Expr(Expr)>& change) {
   NodeMap<Expr> done;
@@ -27,17 +64,17 @@ Exprs rebuild(const Exprs& roots, const Substitution& replacements, const std::f
 
 Exprs postorder(const Exprs& roots, const Predicate& stop) {
   Exprs order;
-  NodeMap<bool> seen;
+  Visited visited;
   std::vector<std::pair<Expr, std::size_t>> path;  // each with the number of operands visited
   const auto enter = [&](Expr node) {
-    if (!std::exchange(seen[node], true)) path.emplace_back(node, stop && stop(node) ? node->operands.size() : 0);
+    if (visited.mark(node)) path.emplace_back(node, stop && stop(node) ? node->operands.size() : 0);
   };
   for (const Expr root : roots) {
     enter(root);
     while (!path.empty()) {
-      auto& [node, visited] = path.back();
-      if (visited < node->operands.size()) {
-        enter(node[visited++]);
+      auto& [node, entered] = path.back();
+      if (entered < node->operands.size()) {
+        enter(node[entered++]);
       } else {
         order.push_back(node);
         path.pop_back();

@@ -13,36 +13,35 @@ constexpr std::size_t margin = Neighbours::farthest;
 
 ir::Expr Neighbours::of(ir::Expr original, int offset, int back) {
   if (offset == 0 && back == 0) return original;
-  for (const Entry& entry : entries_) {
-    if (entry.original == original && entry.offset == offset && entry.back == back) return entry.leaf;
+  std::vector<Entry>& readers = readers_[original];
+  for (const Entry& entry : readers) {
+    if (entry.offset == offset && entry.back == back) return entry.leaf;
   }
   ir::Graph& graph = original.graph();
   const std::string name = graph.nameOf(original) + (back == 0 ? "" : fmt::format(".ago{}", back)) +
                            (offset == 0 ? "" : fmt::format(".at{:+}", offset));
   const ir::Expr leaf =
       original->op == ir::Op::scalar ? graph.newScalar(name, ir::on::time) : graph.newArray(name, original->dependence);
-  entries_.push_back({leaf, original, offset, back});
+  readers.push_back({leaf, offset, back});
   return leaf;
 }
 
-std::vector<Neighbours::Entry> Levels::readersOf(ir::Expr original) const {
-  std::vector<Neighbours::Entry> readers;
-  std::ranges::copy_if(neighbours_.entries(), std::back_inserter(readers),
-                       [&](const Neighbours::Entry& entry) { return entry.original == original; });
-  return readers;
+std::vector<Neighbours::Entry> Neighbours::readersOf(ir::Expr original) const {
+  const auto found = readers_.find(original);
+  return found == readers_.end() ? std::vector<Entry>() : found->second;
 }
 
 void Levels::keep(ir::Expr array, std::size_t nodes) {
   const std::vector<double> zeros(nodes + 2 * margin);
-  bind(columns_.emplace_back(Column{array, std::vector(Neighbours::oldest + 1, zeros), readersOf(array)}));
+  bind(columns_.emplace_back(Column{array, std::vector(Neighbours::oldest + 1, zeros), neighbours_.readersOf(array)}));
 }
 
-void Levels::keep(ir::Expr scalar) { scalars_.push_back({scalar, {}, readersOf(scalar)}); }
+void Levels::keep(ir::Expr scalar) { scalars_.push_back({scalar, {}, neighbours_.readersOf(scalar)}); }
 
 void Levels::hold(ir::Expr array, const std::vector<double>& values) {
   std::vector<double> padded(values.size() + 2 * margin, values.front());
   std::fill(std::ranges::copy(values, padded.begin() + margin).out, padded.end(), values.back());
-  Column& column = columns_.emplace_back(Column{array, {}, readersOf(array)});
+  Column& column = columns_.emplace_back(Column{array, {}, neighbours_.readersOf(array)});
   column.levels.push_back(std::move(padded));
   bind(column);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <unordered_map>
 
 #include "compiler/ir/frame.h"
 
@@ -15,7 +16,6 @@ class Neighbours {
 
   struct Entry {
     ir::Expr leaf;
-    ir::Expr original;
     int offset = 0;
     int back = 0;
   };
@@ -24,10 +24,11 @@ class Neighbours {
   /// time is, and has the same dependence.
   ir::Expr of(ir::Expr original, int offset, int back = 0);
 
-  const std::vector<Entry>& entries() const { return entries_; }
+  /// The leaves that stand for `original`.
+  std::vector<Entry> readersOf(ir::Expr original) const;
 
  private:
-  std::vector<Entry> entries_;
+  std::unordered_map<ir::Expr, std::vector<Entry>> readers_;
 };
 
 /// The memory of some arrays and scalars at the last few levels. It binds them and their neighbours in a frame.
@@ -63,7 +64,6 @@ class Levels {
     std::vector<Neighbours::Entry> readers;
   };
 
-  std::vector<Neighbours::Entry> readersOf(ir::Expr original) const;
   void bind(Column& column);
 
   ir::Frame& frame_;
