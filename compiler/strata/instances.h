@@ -4,9 +4,9 @@
 #include <map>
 #include <unordered_map>
 
-#include "compiler/ir/positions.h"
 #include "compiler/ir/tabulate.h"
 #include "compiler/model/stratified.h"
+#include "compiler/passes/positions.h"
 #include "compiler/strata/detail.h"
 
 namespace popc::strata {
@@ -61,7 +61,7 @@ class Instances {
   std::vector<std::size_t> firstStates_;
   std::unordered_map<ir::Expr, ir::Exprs> tables_;        ///< over the node's own indices
   std::map<std::vector<std::uint32_t>, ir::Expr> terms_;  ///< by what they are made of
-  ir::Positions positions_;
+  passes::Positions positions_;
   Span span_;  ///< of the formula at hand
   std::size_t sizeAtStart_;
   int depth_ = 0;

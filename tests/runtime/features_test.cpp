@@ -32,6 +32,7 @@ TEST_CASE("every feature has a model that needs it, and the plainest model needs
       {delays, byAge("births = delay(integral(u), 1)")},
       {states, byAge("mortality = 1", "state R { initial = 1; rate = -R }")},
       {noPopulation, "state R { initial = 1; rate = -R }"},
+      {longSums, byAge("mortality = sum(N)", "index i = 1..40\nstate N[i] { initial = i; rate = -N }")},
       {severalPopulations, byAge("mortality = 1", second)},
       {severalAxes, byAge("mortality = 1", "age b in [0, 2]\npopulation v(b) { initial = 1 }")},
       {sizeAxis, bySize("growth = 1")},

@@ -2,9 +2,9 @@
 
 #include <map>
 
-#include "compiler/ir/positions.h"
 #include "compiler/ir/traverse.h"
 #include "compiler/model/stratified.h"
+#include "compiler/passes/positions.h"
 
 namespace popc::semantics {
 
@@ -33,7 +33,7 @@ class Readings {
   std::vector<Integrand>& integrands_;
   std::map<std::pair<std::uint32_t, std::size_t>, std::size_t> integrandIndex_;
   ir::Exprs captureLeaves_;
-  ir::Positions positions_;
+  passes::Positions positions_;
   std::unordered_map<ir::Expr, int> quadratureLevels_;  ///< by body
 };
 

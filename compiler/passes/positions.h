@@ -4,16 +4,16 @@
 
 #include "compiler/ir/graph.h"
 
-namespace popc::ir {
+namespace popc::passes {
 
 /// Finds the axes and integration variables along which expressions vary, before their readings become arrays.
 class Positions {
  public:
   /// The first two, if there are more.
-  Exprs of(Expr expression);
+  ir::Exprs of(ir::Expr expression);
 
  private:
-  std::unordered_map<Expr, Exprs> known_;
+  std::unordered_map<ir::Expr, ir::Exprs> known_;
 };
 
-}  // namespace popc::ir
+}  // namespace popc::passes
