@@ -18,15 +18,6 @@ struct BandedLu<Number>::WorkRow {
   std::size_t first = 0;           ///< the first column that was given
   std::size_t last = 0;            ///< the last that was given or filled
 
-  void add(std::span<const SparseEntry> entries, Number factor) {
-    for (const auto& [column, value] : entries) {
-      if (column >= values.size()) continue;
-      values[column] += factor * value;
-      first = std::min<std::size_t>(first, column);
-      last = std::max<std::size_t>(last, column);
-    }
-  }
-
   /// No later than the start of the block that holds `i`.
   std::size_t blockStartBound(std::size_t i) const { return i - std::min(i, maxPivotOffset); }
 
@@ -49,23 +40,40 @@ BandedLu<Number>::BandedLu(const SparseRows& a, const SparseRows& b, Number shif
   if (blockSizes.empty()) return;
   WorkRow work{std::vector<Number>(size()), std::ranges::max(blockSizes) - 1};
   std::size_t blockStart = 0;
+  std::size_t reach = 0;
   for (const std::size_t blockSize : blockSizes) {
     const std::size_t blockEnd = blockStart + blockSize;
     for (std::size_t row = blockStart; row < blockEnd; ++row) {
       work.first = work.last = row;
-      work.add(a[row], -1);
-      work.add(b[row], shift);
+      load(a[row], -1, work);
+      load(b[row], shift, work);
+      earlier_.starts.push_back(earlier_.entries.size());
+      reach = std::max(reach, work.last);
       eliminate(row, work);
       finishRow(row, work.choosePivot(row, blockStart, blockEnd), work);
     }
+    if (reach < blockEnd) stretches_.push_back(blockEnd);
     blockStart = blockEnd;
+  }
+}
+
+template <class Number>
+void BandedLu<Number>::load(std::span<const SparseEntry> entries, Number factor, WorkRow& work) {
+  for (const auto& [column, value] : entries) {
+    if (column < stretches_.back()) {
+      earlier_.entries.push_back({column, factor * value});
+    } else if (column < size()) {
+      work.values[column] += factor * value;
+      work.first = std::min<std::size_t>(work.first, column);
+      work.last = std::max<std::size_t>(work.last, column);
+    }
   }
 }
 
 template <class Number>
 void BandedLu<Number>::eliminate(std::size_t row, WorkRow& work) {
   Number* values = work.values.data();
-  for (std::size_t k = work.blockStartBound(work.first); k < row; ++k) {
+  for (std::size_t k = std::max(stretches_.back(), work.blockStartBound(work.first)); k < row; ++k) {
     if (values[pivotColumns_[k]] == 0.0) continue;
     const Number multiplier = std::exchange(values[pivotColumns_[k]], 0) * inversePivots_[k];
     lower_.entries.push_back({k, multiplier});
@@ -91,20 +99,24 @@ template <std::size_t Width>
 void BandedLu<Number>::substitute(Number* y, Number* x) const {
   POPC_ASSERT(x != y || size() == 0);
   std::array<Number, Width> sum;
-  const auto reduce = [&](std::size_t row, std::span<const Entry> entries, const Number* known) {
-    std::copy_n(y + row * Width, Width, sum.begin());
+  const auto reduce = [&](std::span<const Entry> entries, const Number* known) {
     for (const Entry& entry : entries) {
       for (std::size_t c = 0; c < Width; ++c) sum[c] -= plainProduct(entry.value, known[entry.index * Width + c]);
     }
   };
-  for (std::size_t row = 0; row < size(); ++row) {
-    reduce(row, lower_[row], y);
-    std::ranges::copy(sum, y + row * Width);
-  }
-  for (std::size_t row = size(); row-- > 0;) {
-    reduce(row, upper_[row], x);
-    Number* unknowns = x + pivotColumns_[row] * Width;
-    for (std::size_t c = 0; c < Width; ++c) unknowns[c] = plainProduct(sum[c], inversePivots_[row]);
+  for (std::size_t s = 1; s < stretches_.size(); ++s) {
+    for (std::size_t row = stretches_[s - 1]; row < stretches_[s]; ++row) {
+      std::copy_n(y + row * Width, Width, sum.begin());
+      reduce(earlier_[row], x);
+      reduce(lower_[row], y);
+      std::ranges::copy(sum, y + row * Width);
+    }
+    for (std::size_t row = stretches_[s]; row-- > stretches_[s - 1];) {
+      std::copy_n(y + row * Width, Width, sum.begin());
+      reduce(upper_[row], x);
+      Number* unknowns = x + pivotColumns_[row] * Width;
+      for (std::size_t c = 0; c < Width; ++c) unknowns[c] = plainProduct(sum[c], inversePivots_[row]);
+    }
   }
 }
 
@@ -121,12 +133,15 @@ void BandedLu<Number>::solveBatch(Number* y, Number* x) const {
 template <class Number>
 void BandedLu<Number>::solveTransposed(Number* y, Number* x) const {
   POPC_ASSERT(x != y || size() == 0);
-  for (std::size_t row = 0; row < size(); ++row) {
-    x[row] = plainProduct(y[pivotColumns_[row]], inversePivots_[row]);
-    for (const Entry& entry : upper_[row]) y[entry.index] -= plainProduct(entry.value, x[row]);
-  }
-  for (std::size_t row = size(); row-- > 0;) {
-    for (const Entry& entry : lower_[row]) x[entry.index] -= plainProduct(entry.value, x[row]);
+  for (std::size_t s = stretches_.size(); s-- > 1;) {
+    for (std::size_t row = stretches_[s - 1]; row < stretches_[s]; ++row) {
+      x[row] = plainProduct(y[pivotColumns_[row]], inversePivots_[row]);
+      for (const Entry& entry : upper_[row]) y[entry.index] -= plainProduct(entry.value, x[row]);
+    }
+    for (std::size_t row = stretches_[s]; row-- > stretches_[s - 1];) {
+      for (const Entry& entry : lower_[row]) x[entry.index] -= plainProduct(entry.value, x[row]);
+      for (const Entry& entry : earlier_[row]) y[entry.index] -= plainProduct(entry.value, x[row]);
+    }
   }
 }
 

@@ -7,6 +7,9 @@
 // Row i is reduced by the finished rows of U, and its pivot is then the largest entry left in its own block. Fill stays
 // within the envelope of M, so for a fixed bandwidth the cost is linear in the size.
 //
+// Where no row reads a later column, M is block triangular, and a new stretch starts. Only the stretches are factored:
+// what one reads of those before it is substituted as it stands, and so causes no fill.
+//
 // A block holds unknowns of one unit. A general sparse solver would compare entries of different units, lose the digits
 // of the small unknowns, and spend most of its time on finding a structure that is known.
 
@@ -52,6 +55,7 @@ class BandedLu {
   };
   struct WorkRow;
 
+  void load(std::span<const SparseEntry> entries, Number factor, WorkRow& work);
   void eliminate(std::size_t row, WorkRow& work);
   void finishRow(std::size_t row, std::size_t pivot, WorkRow& work);
   template <std::size_t Width>
@@ -59,8 +63,10 @@ class BandedLu {
 
   std::vector<std::size_t> pivotColumns_;
   std::vector<Number> inversePivots_;
-  Rows lower_;  ///< without the diagonal; an index is a row of U
-  Rows upper_;  ///< without the pivots; an index is a column of M
+  std::vector<std::size_t> stretches_{0};  ///< the first row of each, and the size
+  Rows earlier_;                           ///< the entries of M before the stretch of their row
+  Rows lower_;                             ///< without the diagonal; an index is a row of U
+  Rows upper_;                             ///< without the pivots; an index is a column of M
 };
 
 extern template class BandedLu<double>;
