@@ -25,13 +25,16 @@ Renewal::Renewal(System& system, const Snapshot& snapshot, const Pencil& whole, 
 }
 
 Vector Renewal::dominant(const std::function<Vector(const Vector&)>& apply, const Vector& start, double& value) const {
-  constexpr std::size_t steps = 16;
+  constexpr std::size_t firstSteps = 16;
+  constexpr std::size_t mostSteps = 128;
   constexpr int maxRestarts = 30;
   const Layout& layout = *passage.layout;
   Vector weights = receives_;
   Vector x = start;
   value = 0;
   for (int restart = 0; restart < maxRestarts; ++restart) {
+    // Strata that are alike, and meet little, have ratios that are nearly equal.
+    const std::size_t steps = std::min(mostSteps, firstSteps << std::max(0, restart - 1));
     const Arnoldi space(apply, x, weights, steps);
     const Arnoldi::RitzPair* best = nullptr;
     for (const Arnoldi::RitzPair& estimate : space.ritzPairs()) {

@@ -56,13 +56,15 @@ Members drivers(const Equations& equations, Members invaders) {
 
 /// Not if the old die more slowly than the population declines: then they come to outnumber the rest.
 bool hasFiniteTotal(const Equations& equations, const LifeHistory& life, const Members& invaders) {
+  // A stratum that the mode hardly reaches has a total of rounding errors.
+  const double noise = 1e-9 * std::abs(totalOf(life, populationsOf(equations, invaders)));
   return std::ranges::none_of(populationsOf(equations, invaders), [&](std::size_t p) {
     const AxisMesh& mesh = life.snapshot.mesh[equations.model.populations[p].axis];
     const Pencil::Passage& passage = life.whole.passages[p];
     const double total = life.stable.shape[life.snapshot.layout->amount(p)];
     const bool reached = std::ranges::none_of(passage.hazards, [](double hazard) { return hazard > 1e20; });
     const bool outlives = mesh.cut && reached && passage.lastLoss + life.growthRate <= 0;
-    return total != 0 && (outlives || !(total > 0));
+    return total != 0 && (outlives || !(total > -noise));
   });
 }
 
@@ -103,7 +105,8 @@ void describeStablePopulation(System& system, Snapshot coarse, const LifeHistory
     ends.push_back(endOf(equations, life, p, finite, std::isfinite(life.lifeExpectancy)));
   }
   for (const std::size_t m : compartments) {
-    if (finite) result.shares.push_back({equations.name(m), totalOf(life, {m}) / totalOf(life, compartments)});
+    if (finite)
+      result.shares.push_back({equations.name(m), std::max(0.0, totalOf(life, {m}) / totalOf(life, compartments))});
   }
   if (!options.distributions) return;
   const double tolerance = options.startTolerance.value_or(shownTolerance);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <memory>
 
 namespace popc::steady {
 namespace {
@@ -70,12 +71,18 @@ Correction iterate(System& system, Snapshot& snapshot, Control* control, const P
     const double residual = pencil.relativeResidual();
     if (watch.stalled(residual) && outcome.iterations >= 3) break;
     // Near a fold the drift cannot be told from the branch, so a shorter step in time holds it down instead.
-    const Resolvent<double> resolvent(pencil, idleRate(pencil) * (control != nullptr && control->conserves ? 100 : 1));
-    Vector step = resolvent.solve(pencil.residual);
-    if (control == nullptr) dropDrift(resolvent, pencil, idleRate(pencil), step);
+    const double rate = idleRate(pencil) * (control != nullptr && control->conserves ? 100 : 1);
+    auto resolvent = std::make_unique<Resolvent<double>>(pencil, rate);
+    Vector step = resolvent->solve(pencil.residual);
+    if (control != nullptr && std::isnan(relativeSize(pencil, step))) {
+      // The search for a fold heads for a singular matrix, and may meet it to the last digit.
+      resolvent = std::make_unique<Resolvent<double>>(pencil, 1.001 * rate);
+      step = resolvent->solve(pencil.residual);
+    }
+    if (control == nullptr) dropDrift(*resolvent, pencil, rate, step);
     double size = 0;
     if (control != nullptr) {
-      const Vector slopes = resolvent.solve(response(system, snapshot, *control, whole));
+      const Vector slopes = resolvent->solve(response(system, snapshot, *control, whole));
       outcome.tangent = amountsOf(*pencil.layout, slopes, members, 1);
       const double steepness = dot(plane->normal, outcome.tangent);
       const double shift = (plane->offset - dot(plane->normal, coordinates(snapshot, control->value)) -
