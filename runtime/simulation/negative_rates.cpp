@@ -52,6 +52,9 @@ class SignSearch {
     ir::Exprs roots;
     for (const Term& term : model_.terms) std::ranges::copy(term.inputs(), std::back_inserter(roots));
     for (const Rate& rate : rates) roots.push_back(rate.formula->value);
+    for (const Rate& rate : rates) {
+      if (rate.source) boundsOf(rate.source).hi = std::max(boundsOf(rate.source).hi, anyPositive.lo);
+    }
     bound(ir::postorder(roots), true);
 
     std::map<std::tuple<const Source*, int, int>, std::vector<Rate>> doubtful;
@@ -202,7 +205,7 @@ class SignSearch {
   /// Returns the time. The times are uneven, so that they do not all fall in one season.
   double moveTo(double share, const ir::Exprs& nodes) {
     const double part = std::pow(share, 1.3);
-    double time = std::lerp(problem_.start, problem_.until, part);
+    double time = std::lerp(problem_.start, result_.times.empty() ? problem_.until : result_.times.back(), part);
     for (const ir::Expr node : nodes) {
       const auto recorded = isLeaf(node->op) ? recorded_.find(node) : recorded_.end();
       if (recorded == recorded_.end()) continue;
@@ -237,7 +240,7 @@ class SignSearch {
         const ir::Interval found{boundsOf(value).lo / heads, boundsOf(value).hi / heads};
         if (std::isfinite(found.lo)) largest = std::max(largest, found.lo);
         if (j < 0 && found.lo >= 0) break;
-        if (!(found.hi < lowest.hi) || (j < 0 && axis != nullptr)) continue;
+        if (!(found.hi < lowest.hi) || std::isinf(found.hi) || (j < 0 && axis != nullptr)) continue;
         lowest = found;
         place = fmt::format("t = {:g}", time) + (axis != nullptr ? fmt::format(", {} = {:.4g}", axis->name, x) : "");
       }

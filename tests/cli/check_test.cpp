@@ -44,6 +44,22 @@ TEST_CASE("negative rates are found along the axis and in time") {
   CHECK(negative("mortality = a; fertility = 1 + sin(t); source = -0.1").empty());
 }
 
+TEST_CASE("a run warns of a negative rate, once for all strata") {
+  const auto count = [](const std::string& text) {
+    return std::ranges::count(run("age a in [0, 5]; index k = 1..30\n" + text, {.until = 2}).warnings,
+                              Code::negativeRate, &Diagnostic::code);
+  };
+  const std::string pair = "population u[k](a) { initial = 1 }; population v[k](a) { initial = 1 }\n";
+  CHECK(count(pair + "transfer u -> v at 0.01 * (25 - k)") == 1);
+  CHECK(count(pair + "transfer u -> v at -0.001 * integral(a * u)") == 1);
+  CHECK(count(pair + "transfer u -> v at 0.01 * (30 - k) * (1 + sin(t)) * (a - a^2 / 5)") == 0);
+  const std::string states = "state S[k] { initial = 1 }; state R[k] { initial = 0 }\n";
+  CHECK(count(states + "transfer R -> S at 0.01 * (29.5 - k)") == 1);
+  CHECK(count(states + "transfer S -> R at 20 * (S - 0.5)") == 0);
+  CHECK(count("state food { initial = 1; rate = -food }; population u(a) { initial = 1; fertility = food - 0.5 }") ==
+        1);
+}
+
 TEST_CASE("a count that is reset at every row is pointed out") {
   const auto warnsAt = [](const std::string& event, double every) {
     return warns(run("state cases { initial = 0; rate = 1 }; state last { initial = 0; rate = 0 }\n" + event,
