@@ -22,6 +22,7 @@ std::string endOfArrow(ast::Expression end, const std::vector<ast::Place>& loops
 std::vector<Declaration::Part> partsOf(const ast::Declaration& declaration) {
   using Kind = ast::Declaration::Kind;
   std::vector<Declaration::Part> parts;
+  parts.reserve(declaration.arrows.size() + declaration.moreNames.size() + 1);
   for (const auto& [from, to] : declaration.arrows) {
     parts.push_back(
         {endOfArrow(from, declaration.places) + " -> " + endOfArrow(to, declaration.places), from.span, to.span});

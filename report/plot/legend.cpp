@@ -34,7 +34,8 @@ std::vector<LegendEntry> Legend::entries(std::span<const Panel> panels) const {
       }
     }
   }
-  std::ranges::stable_partition(all, [](const LegendEntry& entry) { return entry.style != Style::band; });
+  const auto band = std::ranges::find(all, Style::band, &LegendEntry::style);
+  if (band != all.end()) std::rotate(band, band + 1, all.end());
   return all;
 }
 

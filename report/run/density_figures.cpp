@@ -49,6 +49,7 @@ DensityFigures::Track DensityFigures::totalTrack(const std::string& name, std::v
   for (const Track& stratum : total.strata) count = std::min(count, stratum.frames.size());
   for (std::size_t frame = 0; frame < count; ++frame) {
     std::vector<Strand> strands;
+    strands.reserve(total.strata.size());
     for (const Track& stratum : total.strata)
       strands.push_back({stratum.named, stratum.frames[frame]->x, stratum.frames[frame]->values});
     Curve sum = totalOf(strands);

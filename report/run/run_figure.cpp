@@ -184,10 +184,12 @@ std::vector<std::string> mainSeries(const Model& model, std::size_t most) {
   for (auto& [rank, name] : ranked) {
     if (rank == Rank::total && ++totalsSeen > most - std::min(named, most / 3)) rank = Rank::births;
   }
-  std::ranges::stable_sort(ranked, {}, &std::pair<Rank, std::string>::first);
-  ranked.resize(std::min(most, ranked.size()));
-  std::vector<std::string> names(ranked.size());
-  std::ranges::transform(ranked, names.begin(), &std::pair<Rank, std::string>::second);
+  std::vector<std::string> names;
+  for (const Rank wanted : {Rank::total, Rank::named, Rank::births}) {
+    for (const auto& [rank, name] : ranked) {
+      if (rank == wanted && names.size() < most) names.push_back(name);
+    }
+  }
   return names;
 }
 

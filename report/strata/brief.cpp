@@ -5,7 +5,6 @@
 #include <map>
 
 #include <algorithm>
-#include <span>
 #include "report/text/display.h"
 #include "support/text.h"
 
@@ -75,11 +74,13 @@ std::string tablesByLabel(const NamedList& all, const std::vector<Group>& famili
   for (std::vector<Group> rest = families; !rest.empty();) {
     const std::vector<std::size_t> rows = rest.front().members;
     Table table{indexNames(all[rows.front()])};
-    const auto others = std::ranges::stable_partition(rest, [&](const Group& family) {
+    const auto isAlike = [&](const Group& family) {
       return indexNames(all[family.members.front()]) == table[0] &&
              std::ranges::equal(family.members, rows, {}, numberOf, numberOf);
-    });
-    const std::span alike(rest.begin(), others.begin());
+    };
+    std::vector<Group> alike;
+    std::ranges::copy_if(rest, std::back_inserter(alike), isAlike);
+    std::erase_if(rest, isAlike);
     for (const Group& family : alike) table[0].push_back(family.name);
     const std::size_t shown = rows.size() <= most ? rows.size() : most / 2;
     for (std::size_t row = 0; row < shown; ++row) {
@@ -89,7 +90,6 @@ std::string tablesByLabel(const NamedList& all, const std::vector<Group>& famili
     }
     text += aligned(table, Align::right);
     text += shown < rows.size() ? fmt::format("… and {} more\n\n", rows.size() - shown) : "\n";
-    rest.erase(rest.begin(), others.begin());
   }
   return text;
 }

@@ -17,9 +17,9 @@ std::vector<std::string> indexColumns(const NamedList& all, const std::vector<st
       if (std::ranges::count(dimensions, dimension.name, &Dimension::name) == 0) dimensions.push_back(dimension);
     }
   }
-  std::ranges::stable_sort(dimensions, {}, [](const Dimension& dimension) {
+  std::ranges::sort(dimensions, {}, [](const Dimension& dimension) {
     const Index& index = *dimension.index;
-    return std::tuple(index.span.line, index.span.column, dimension.name != index.name);
+    return std::tuple(index.span.line, index.span.column, dimension.name != index.name, dimension.name);
   });
   std::vector<std::string> names(dimensions.size());
   std::ranges::transform(dimensions, names.begin(), &Dimension::name);

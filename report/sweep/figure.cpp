@@ -64,7 +64,7 @@ class Drawing {
   Points pointsAlong(const Factor& factor) const {
     Points points(outcomes_.size());
     std::iota(points.begin(), points.end(), 0);
-    std::ranges::stable_sort(points, {}, [&](std::size_t index) { return factor.values[index]; });
+    std::ranges::sort(points, {}, [&](std::size_t index) { return std::pair(factor.values[index], index); });
     return points;
   }
 
@@ -82,6 +82,7 @@ class Drawing {
   void addStrata(const Group& family, std::size_t room) {
     const Points points = pointsAlong(factors_[0]);
     std::vector<plot::Curve> curves;
+    curves.reserve(family.members.size());
     for (const std::size_t result : family.members) curves.push_back(curveOf({result}, part_, factors_[0], points));
     plot::Bundle bundle{
         .name = family.name + plan_.parts()[part_], .x = axisOf(factors_[0]), .style = curves.front().style};
@@ -156,6 +157,7 @@ class Drawing {
 
   plot::Curve trajectory(const Group& shown, std::size_t index) const {
     std::vector<std::string> settings;
+    settings.reserve(factors_.size());
     for (const Factor& factor : factors_) settings.push_back(factor.describe(factor.values[index]));
     plot::Curve curve{plot::shortened(fmt::format("{}", fmt::join(settings, ", ")), 70), outcomes_[index].times};
     for (std::size_t row = 0; row < curve.x.size(); ++row)

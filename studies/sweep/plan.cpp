@@ -80,6 +80,7 @@ Plan::Plan(std::shared_ptr<const Model> model, Design design, SweepOptions sweep
 
 std::vector<std::string> Plan::columnsBefore(const std::vector<std::string>& others) const {
   std::vector<std::string> columns;
+  columns.reserve(design_.variations.size() + others.size());
   // A parameter may well be called R0.
   for (const Variation& variation : design_.variations) {
     columns.push_back(variation.name + (std::ranges::count(others, variation.name) > 0 ? ".given" : ""));

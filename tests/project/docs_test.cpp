@@ -172,11 +172,22 @@ TEST_CASE("every command and model in the manual works as written" * doctest::sk
   }
 }
 
+/// In code, u[sex](a) is no link.
+std::string withoutCode(const std::string& page) {
+  std::string prose;
+  bool inCode = false;
+  for (const char c : page) {
+    inCode = inCode != (c == '`');
+    if (!inCode) prose += c;
+  }
+  return prose;
+}
+
 TEST_CASE("every link between pages leads to a page and a heading") {
   const std::regex link(R"(\]\(([\w/.]*)#?([\w-]*)\))");
   for (const std::string& name : pages()) {
     const fs::path page = fs::path(POPC_ROOT) / name;
-    const std::string text = readSource(page)->text;
+    const std::string text = withoutCode(readSource(page)->text);
     for (std::sregex_iterator match(text.begin(), text.end(), link), end; match != end; ++match) {
       INFO(page, ": ", match->str());
       const fs::path target = (*match)[1].length() == 0 ? page : page.parent_path() / (*match)[1].str();

@@ -19,8 +19,8 @@ TEST_CASE_FIXTURE(WithScenarios, "each row of a file is a point, however the fil
   for (const std::string file :
        {"scenario,mu[north],\"b[south,1]\"\nlow,0.25,8\nhigh,2,6\n",
         "scenario,mu[north],b[south,1]\nlow,1/4,8\nhigh,2,6",
-        "\xEF\xBB\xBFOur scenarios;;\r\n\r\nscenario;Mu[North];b[south, "
-        "1]\r\nlow;0,25;8\r\n;;\r\nhigh;2;6\r\n\r\nSource: made up;;\r\n",
+        ("\xEF\xBB\xBFOur scenarios;;\r\n\r\nscenario;Mu[North];b[south, "
+         "1]\r\nlow;0,25;8\r\n;;\r\nhigh;2;6\r\n\r\nSource: made up;;\r\n"),
         "scenario\tmu[north]\tb[south,1]\n# a remark\nlow\t2.5e-1\t8\nhigh\t2\t6\n",
         "\"\",\"scenario\",\"mu[north]\",\"b[south,1]\"\n\"1\",\"low\",0.25,8\n\"2\",\"high\",2,6\n"}) {
     CAPTURE(file);
