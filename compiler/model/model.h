@@ -15,8 +15,6 @@
 namespace popc {
 
 namespace ast {
-struct Arrow;
-struct Declaration;
 struct Expression;
 struct File;
 }  // namespace ast

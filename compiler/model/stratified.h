@@ -7,6 +7,11 @@
 
 namespace popc {
 
+namespace ast {
+struct Arrow;
+struct Declaration;
+}  // namespace ast
+
 /// The strata of a declaration, with the index variable of each dimension.
 struct Shape {
   std::shared_ptr<const Family> family;

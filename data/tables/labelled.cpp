@@ -196,7 +196,7 @@ class StrataReader {
   }
 
   void readGrids() {
-    std::ranges::stable_sort(rows_, {}, &PlacedRow::stratum);
+    std::ranges::sort(rows_, {}, [](const PlacedRow& placed) { return std::pair(placed.stratum, placed.row); });
     std::vector<const Row*> sorted(rows_.size());
     std::ranges::transform(rows_, sorted.begin(), &PlacedRow::row);
     shareKeys({sorted, reading_.columns.values});

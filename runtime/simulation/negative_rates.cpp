@@ -66,7 +66,7 @@ class SignSearch {
     Diagnostics warnings;
     for (auto& [place, strata] : doubtful) {
       constexpr std::size_t maxSampled = 20;
-      std::ranges::stable_sort(strata, {}, &Rate::least);
+      std::ranges::sort(strata, {}, [](const Rate& rate) { return std::pair(rate.least, rate.formula->value->id); });
       std::optional<Diagnostic> found;
       for (std::size_t i = 0; i < std::min(strata.size(), maxSampled) && !found; ++i) found = sample(strata[i]);
       if (found) warnings.push_back(*found);

@@ -35,7 +35,7 @@ Expr IndexVariables::declare(const std::shared_ptr<const Index>& index, std::siz
     ranks_[variable] = rank;
     places_.push_back(variable);
   }
-  std::ranges::stable_sort(places_, {}, [&](Expr variable) { return ranks_.at(variable); });
+  std::ranges::sort(places_, {}, [&](Expr variable) { return std::pair(ranks_.at(variable), variable->id); });
   return made.front();
 }
 

@@ -187,11 +187,15 @@ void Names::sort() {
   // order in which they are written.
   std::vector<const Definition*> starts;
   starts.reserve(definitions_.size());
-  for (const Definition& definition : definitions_) starts.push_back(&definition);
-  std::ranges::stable_sort(starts, {}, [](const Definition* d) {
-    if (d->kind() == Kind::index) return 0;
-    return d->births != nullptr || d->kind() == Kind::state ? 1 : 2;
-  });
+  const auto turnOf = [](const Definition& d) {
+    if (d.kind() == Kind::index) return 0;
+    return d.births != nullptr || d.kind() == Kind::state ? 1 : 2;
+  };
+  for (const int turn : {0, 1, 2}) {
+    for (const Definition& definition : definitions_) {
+      if (turnOf(definition) == turn) starts.push_back(&definition);
+    }
+  }
   for (const Definition* start : starts) {
     enter(start);
     while (!path.empty()) {
