@@ -18,11 +18,11 @@ namespace popc::steady {
 namespace {
 
 /// The equations of totals, births and states make a dense matrix, which is factored hundreds of times.
-const Model& withinLimits(const Model& model) {
+Model inFullWithinLimits(const Model& model) {
   constexpr std::size_t maxMembers = 2000;
   constexpr std::size_t maxPopulations = 400;
   const std::size_t members = model.populations.size() + model.states.size();
-  if (members <= maxMembers && model.populations.size() <= maxPopulations) return model;
+  if (members <= maxMembers && model.populations.size() <= maxPopulations) return writtenOutInFull(model);
   const bool ofAll = members > maxMembers;
   throw Failure({Code::analysisDoesNotFit,
                  {model.source()},
@@ -34,7 +34,7 @@ const Model& withinLimits(const Model& model) {
 
 }  // namespace
 
-System::System(const Model& model) : model_(writtenOutInFull(withinLimits(model))), equations(model_) {}
+System::System(const Model& model) : model_(inFullWithinLimits(model)), equations(model_) {}
 
 Support System::supported() {
   using enum Feature;
