@@ -45,7 +45,7 @@ foreach(folder IN ITEMS support numerics data grammar compiler runtime analysis 
 endforeach()
 if(NOT POPC_SANITIZE)
   add_subdirectory(bench)
-  add_subdirectory(lint)
+  add_subdirectory(lint lint_plugin) # ./dev has a whole build of its own in build/lint
   add_subdirectory(packaging)
 endif()
 

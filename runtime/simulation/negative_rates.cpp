@@ -120,7 +120,9 @@ class SignSearch {
       const double value = result_.times.empty() ? problem_.value(state.initial) : 0;
       boundsOf(state.leaf) = result_.times.empty() ? ir::Interval{value, value} : anyNumber;
     }
-    for (std::size_t s = 0; s < result_.series.size() && !result_.times.empty(); ++s) {
+    // A method may add series of its own after the model's.
+    const std::size_t count = result_.times.empty() ? 0 : std::min(result_.series.size(), model_.series.size());
+    for (std::size_t s = 0; s < count; ++s) {
       const ir::Expr leaf = model_.series[s].value.value;
       if (!isLeaf(leaf->op) || !leaf.dependsOn(ir::on::totals)) continue;
       const auto [least, most] = std::ranges::minmax(result_.series[s].values);

@@ -135,7 +135,7 @@ class Run : private EventfulRun {
     record(past_.levels.back());
     for (std::size_t n = 1; n <= steps; ++n) {
       const double next = n == steps ? end : start + static_cast<double>(n) * step;
-      record(stepTo(n, next, step, [&] { writeDensitiesBefore(next - slack); }));
+      record(stepTo(n, next, step, [this, time = next - slack] { writeDensitiesBefore(time); }));
       if (step_.strained() && !std::exchange(warned_, true)) {
         result_.warnings.push_back(coarseGridWarning(model_.populations[*step_.strained()], time_, step));
       }
