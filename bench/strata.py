@@ -14,7 +14,7 @@ age a in [0, 10]
 population S[g](a) { births = 1; mortality = 0.01 * frailty * exp(a / 5); initial = 1 }
 population I[g](a) { mortality = 0.2; initial = 0.001 * a }
 transfer S -> I at 0.05 * sum(frailty * integral(I)) / n * a
-run { until = 0.01 }
+run { until = 0.5 }
 """
 MIXING = """
 param n = 10
@@ -46,7 +46,8 @@ def strata(popc: str) -> None:
         print("compiling 1,000 strata against 10: the JIT alone; the whole of 'popc emit asm'")
         for method in ("auto", "rk4-characteristics", "tvd"):
             runs = [[str(model), "--method", method, "--set", f"n={n}"] for n in (10, 1000)]
-            few, many = seconds_of(popc, [[*run, "--threads", "1"] for run in runs], "compile", 2)
+            grid = [] if method == "auto" else ["--cells", "40", "--threads", "1"]
+            few, many = seconds_of(popc, [[*run, *grid] for run in runs], "compile", 3)
             rounds = [[processor_seconds([popc, "emit", "asm", *run]) for run in runs] for _ in range(ROUNDS)]
             small, large = (min(times) for times in zip(*rounds))
             print(f"  {method}: {many / few:.2f}; {large / small:.2f}, in {large:.3f} s")
