@@ -186,7 +186,9 @@ Diagnostics Inspection::warnings() {
     rates.emplace_back(&transfer.rate, model_.populations[transfer.from].axis);
   }
   // The times are uneven, so that they do not all fall in one season.
-  constexpr int samples = 40;
+  // Many strata get fewer, as NegativeRates bounds their rates too.
+  constexpr std::size_t manyRates = 32;
+  const int samples = rates.size() < manyRates ? 40 : 4;
   for (int i = 0; i <= samples && !rates.empty(); ++i) {
     evaluateAt(std::lerp(problem_.start, problem_.until, std::pow(static_cast<double>(i) / samples, 1.3)));
     std::erase_if(rates, [&](const auto& rate) {

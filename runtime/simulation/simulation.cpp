@@ -247,7 +247,14 @@ Simulation::Variant& Simulation::variantOf(const Problem& problem) {
 
 Evaluator& Simulation::inspector(const Problem& problem) {
   std::optional<Evaluator>& kept = variantOf(problem).inspector;
-  return kept ? *kept : kept.emplace(*problem.model, jit::Execution::interpreted);
+  if (kept) return *kept;
+  // One look at a small model takes less time than compiling it would.
+  constexpr std::size_t manyPopulations = 32;
+  constexpr std::ptrdiff_t manyKernels = 4;
+  const Model& model = *problem.model;
+  const auto kernels = std::ranges::count_if(model.terms, [](const Term& term) { return !term.captures.empty(); });
+  const bool isLarge = model.populations.size() >= manyPopulations || kernels >= manyKernels;
+  return kept.emplace(model, isLarge ? jit::Execution::compiled : jit::Execution::interpreted);
 }
 
 Diagnostics Simulation::check(const RunOptions& options) {

@@ -68,7 +68,8 @@ class IndexDeclaration {
       if (std::abs(end - ends[i]) <= 1e-9 && std::abs(end) < largest) continue;
       refuse(values_[i].span,
              fmt::format("an end of {} is {}, which is no whole number of at most 11 digits", index_->name, end),
-             "round it with round(), or list the labels: [0.5, 1.5]");
+             std::abs(end) < largest ? "round it with round(), or list the labels: [0.5, 1.5]"
+                                     : "use fewer labels, and count them from 0 or 1");
     }
     if (ends[1] < ends[0]) {
       refuse(values_[1].span,
