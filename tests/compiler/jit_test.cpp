@@ -1,5 +1,6 @@
 #include "compiler/jit/jit.h"
 
+#include <array>
 #include <nlohmann/json.hpp>
 #include <random>
 
@@ -251,6 +252,19 @@ TEST_CASE("a kernel can hold the integral of a known function") {
       {.name = "area", .maxima = {{miss, call(Op::abs, area - f.u * (call(Op::sin, f.x) + std::sin(3)))}}})(
       f.frame, 0, Formulas::cells);
   CHECK(f.frame[miss] < 1e-13);
+}
+
+TEST_CASE("a known integral follows a list that takes the place of another") {
+  ir::Graph graph;
+  const Expr y = graph.newArray("y", ir::on::axis);
+  const Expr table = graph.newScalar("table", ir::on::parameters);
+  ir::KnownIntegral area(
+      ir::makeQuadrature(call(Op::entry, table, call(Op::floor, y)), y, graph.constant(0), graph.constant(2)));
+  for (const double height : {1.0, 2.0, 3.0, 4.0}) {
+    const ir::List steps({height, 2 * height});
+    const std::array operands{0.0, 2.0, steps.handle()};
+    CHECK(area(operands.data()) == near(3 * height, 1e-12));
+  }
 }
 
 TEST_CASE("derivatives agree with central differences") {
