@@ -93,10 +93,8 @@ std::vector<Inspection::Incompatibility> Inspection::incompatibilities() {
       found.push_back(
           {condition,
            {Code::incompatibleStart, population.initial.span,
-            model_.axisOf(p).isMemory
-                ? fmt::format("what is delayed or summed here has a {} at the start", mark)
-                : fmt::format("the initial data of {} miss the birth law ({} compatibility condition): {}",
-                              population.name, condition == 1 ? "first" : "second", detail),
+            fmt::format("the initial data of {} miss the birth law ({} compatibility condition): {}", population.name,
+                        condition == 1 ? "first" : "second", detail),
             fmt::format("a {} travels with the first cohort; auto follows it, but fixed grids lose accuracy", mark)}});
     };
     if (std::abs(flux - births) > 1e-6 * size) {
